@@ -10,7 +10,7 @@ from scipy import stats
 
 import xlfuncs
 from benchmarks.measure import Row, seconds, shown, worst_error
-from xlfuncs import loss_cache
+from xlfuncs.functions import loss_cache
 
 CALLS = 5000
 _RATES = _YIELD, _YIELD_SD, _RISK_FREE = 0.053, 0.084, 0.036

@@ -12,7 +12,7 @@ import numpy as np
 
 import xlfuncs
 from benchmarks.measure import Row, SkippedError, faster, seconds, shown, worst_error
-from xlfuncs import loss_cache
+from xlfuncs.functions import loss_cache
 
 LOSS = "poisson(mean=10) x exponential(mean=1m)"
 LAYERS = [(1e6, 1e6), (2e6, 3e6), (1e6, 4e6)]

@@ -17,7 +17,8 @@ from scipy import fft
 
 import xlfuncs
 from benchmarks.measure import Row, SkippedError, seconds, shown, worst_error
-from xlfuncs import cli, loss_cache
+from xlfuncs import cli
+from xlfuncs.functions import loss_cache
 
 HURRICANES = Path(__file__).resolve().parents[2] / "shared" / "data" / "us_hurricane_elt.csv.gz"
 _R = 0.589

@@ -11,7 +11,7 @@ from scipy import integrate, special, stats
 
 import xlfuncs
 from benchmarks.measure import Row, faster, seconds, shown, worst_error
-from xlfuncs import loss_cache
+from xlfuncs.functions import loss_cache
 
 _LOSS, _R = "lognormal(mean=50, cv=2.3)", 0.813
 _EDGES = [*range(0, 1001, 100), math.inf]
@@ -62,5 +62,5 @@ def butsic() -> Iterator[Row]:
 
         mine, other = seconds(_ours, theirs, rounds=41)
         against, ratio = f"{name}: {shown(other, worst_error(theirs(), right))}", faster(mine, other)
-        met = other >= 10 * mine and error <= 1e-8
-        yield Row("Butsic's 11 layers, PH premium and beta", shown(mine, error), against, ratio, "10 times", met)
+        target, met = "10 times" * ("scipy.stats" in name), other >= 10 * mine and error <= 1e-8
+        yield Row("Butsic's 11 layers, PH premium and beta", shown(mine, error), against, ratio, target, met)

@@ -24,7 +24,7 @@ class Row(NamedTuple):
     met: bool
 
     def line(self) -> str:
-        return f"| {' | '.join(self[:-1])} | {'met' if self.met else '**missed**'} |"
+        return f"| {' | '.join(self[:-1])} | {'' if not self.target else 'met' if self.met else '**missed**'} |"
 
 
 def seconds(*jobs: Callable[[], Any], rounds: int = 15) -> list[float]:

@@ -8,11 +8,13 @@ Losses and transforms are values to hand to the functions: the ways to make them
 39.8058
 """
 
-from engine.beta import layer_beta, layer_covariance
-from engine.butsic import CapitalCost, FairPremium, fair_premium, overall_load, point_return_on_equity
+from engine.butsic.fair_premium import CapitalCost, FairPremium, fair_premium, overall_load, point_return_on_equity
+from engine.butsic.layer_beta import layer_beta, layer_covariance
+from engine.butsic.myers_read import allocate_capital, capital_ratio_within_line, independent_line, insurer
+from engine.butsic.point_curves import partial_moment, point_beta, point_exponent, point_risk_load
 from engine.checks import InputError
-from engine.exceedance import loss_ep
-from engine.kneuer import minimum_premium, rate_on_line, second_event_rate, survival
+from engine.kneuer.load_allocation import share_risk_load
+from engine.kneuer.minimum_premium import minimum_premium, rate_on_line, second_event_rate, survival
 from engine.kreps.fund import Fund
 from engine.kreps.fund_price import FundPrice, price_fund
 from engine.kreps.investment import Investment, option_rate
@@ -22,7 +24,7 @@ from engine.kreps.safety import safety_level
 from engine.kreps.simulation import Estimate, Simulation
 from engine.kreps.single import SinglePayment, capacity, minimum_rate_on_line, price_single_payment
 from engine.kreps.surplus import implied_reluctance, marginal_surplus, reluctance, surplus_premium
-from engine.layers import (
+from engine.layers.figures import (
     attach_probability,
     exhaust_probability,
     layer_mean,
@@ -32,20 +34,9 @@ from engine.layers import (
     loss_quantile,
     pht_premium,
 )
-from engine.losses.counts import Frequency
-from engine.losses.curve import ExceedanceCurve
-from engine.losses.discrete import Discrete, Outcomes
-from engine.losses.events import EventModel, YearTable
-from engine.losses.families import Burr, Gamma, GeneralisedPareto, Lognormal, Normal, Weibull
-from engine.myers_read import allocate_capital, capital_ratio_within_line, independent_line, insurer
-from engine.notation.contract import parse_assumptions, parse_layer, parse_terms
-from engine.notation.models import parse_loss, parse_transform
-from engine.point import partial_moment, point_beta, point_exponent, point_risk_load
-from engine.programme import Assumptions, Layer, LayerPrice, price_programme
-from engine.sharing import share_risk_load
-from engine.steinbach import compensation_factor, implied_capital, implied_r, risk_lag
-from engine.terms import Terms
-from engine.transforms import (
+from engine.layers.return_periods import loss_ep
+from engine.layers.terms import Terms
+from engine.layers.transforms import (
     Calibrated,
     Dual,
     Fractional,
@@ -55,6 +46,17 @@ from engine.transforms import (
     VolatilityShift,
     Wang,
 )
+from engine.losses.counts import Frequency
+from engine.losses.curve import ExceedanceCurve
+from engine.losses.discrete import Discrete, Outcomes
+from engine.losses.events import EventModel, YearTable
+from engine.losses.families import Burr, Gamma, GeneralisedPareto, Lognormal, Normal, Weibull
+from engine.notation.contract import parse_assumptions, parse_layer, parse_terms
+from engine.notation.models import parse_loss, parse_transform
+from engine.programme.assumptions import Assumptions
+from engine.programme.layer import Layer
+from engine.programme.price import LayerPrice, price_programme
+from engine.steinbach import compensation_factor, implied_capital, implied_r, risk_lag
 
 __all__ = [
     "Assumptions",

@@ -7,10 +7,10 @@ import numpy as np
 
 from engine import checks
 from engine.checks import InputError, Real, show
-from engine.cover import AnyLoss, checked_layers, covers
-from engine.layers import pht_premium
-from engine.roots import solve
-from engine.terms import NO_TERMS, Terms
+from engine.layers.cover import AnyLoss, checked_layers, covers
+from engine.layers.figures import pht_premium
+from engine.layers.terms import NO_TERMS, Terms
+from engine.numerics.roots import solve
 
 _STEPS = (0.8, 0.65, 0.5, 0.35, 0.2, 0.1, 0.03, 0.01, 1e-3, 1e-5, 1e-8, 1e-12, 0.0)
 

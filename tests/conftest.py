@@ -5,7 +5,8 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 from support.office import Office
-from xlfuncs import actions, cli
+from xlfuncs import cli
+from xlfuncs.addin import actions
 
 settings.register_profile(
     "seeded", derandomize=True, deadline=None, max_examples=40, database=None, suppress_health_check=list(HealthCheck)

@@ -17,7 +17,8 @@ import engine
 import xlfuncs
 from support.papers_page import papers_page
 from support.sheets import saved
-from xlfuncs import cli, reference
+from xlfuncs import cli
+from xlfuncs.functions import reference
 
 ROOT = Path(__file__).parents[1]
 PAGES = {path.name: path for path in (ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md")))}

@@ -8,6 +8,15 @@ from pathlib import Path
 import pytest
 
 ROOT = Path(__file__).parents[1]
+ROOMS = {
+    "xlfuncs": ["__main__", "cli", "commands", "addin", "__init__", "functions"],
+    "workbooks": ["__init__", "templates", "macros sharing", "tables", "layout", "xlsx"],
+    "engine": [
+        *("__init__", "notation", "programme", "kreps butsic kneuer steinbach"),
+        *("rating", "layers", "losses", "numerics", "checks"),
+    ],
+}
+"""Each package's rooms from the top down. A room uses only those after it, and not one on its own floor."""
 
 
 def nodes(package):
@@ -22,6 +31,26 @@ def imported(package):
 
 def called(package):
     return {node.func.id for node in nodes(package) if isinstance(node, ast.Call) and isinstance(node.func, ast.Name)}
+
+
+def rooms_used(path, package):
+    """The rooms of `package` that a file imports from. A name that is not a room comes from the package's top."""
+    for node in ast.walk(ast.parse(path.read_text("utf-8"))):
+        assert not getattr(node, "level", 0), f"{path} has a relative import"
+        if isinstance(node, ast.Import | ast.ImportFrom):
+            for alias in node.names:
+                top, room, *_ = f"{getattr(node, 'module', '')}.{alias.name}.".lstrip(".").split(".")
+                if top == package:
+                    yield room if room in " ".join(ROOMS[package]).split() else "__init__"
+
+
+@pytest.mark.parametrize("package", ROOMS)
+def test_imports_go_down_the_rooms(package):
+    floors = {room: floor for floor, rooms in enumerate(ROOMS[package]) for room in rooms.split()}
+    for path in (ROOT / package).rglob("*.py"):
+        room = path.relative_to(ROOT / package).parts[0].removesuffix(".py")
+        assert room in floors, f"{path} is in no room"
+        assert [used for used in rooms_used(path, package) if used != room and floors[used] <= floors[room]] == [], path
 
 
 def test_the_engine_knows_no_cell_file_or_terminal():

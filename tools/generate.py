@@ -12,7 +12,8 @@ sys.path.insert(0, str(ROOT / "tests"))
 from support import surface  # noqa: E402
 from support.papers_page import papers_page  # noqa: E402
 from workbooks.templates.catalogue import TEMPLATES  # noqa: E402
-from xlfuncs import actions, reference  # noqa: E402
+from xlfuncs.addin import actions  # noqa: E402
+from xlfuncs.functions import reference  # noqa: E402
 
 for name in TEMPLATES:
     (ROOT / "workbooks" / "built" / f"{name}.xlsx").write_bytes(actions.template(name))

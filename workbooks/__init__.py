@@ -1,5 +1,5 @@
 """Templates, users' loss files, and workbooks made ready to mail. The names listed here are public."""
 
-from workbooks.losses import read_loss
+from workbooks.tables.sources import read_loss
 
 __all__ = ["read_loss"]

@@ -11,7 +11,7 @@ from engine.checks import InputError, Real
 from engine.kreps.fund import Fund, HedgedPath, Plan
 from engine.kreps.paths import Block, blocks
 from engine.kreps.simulation import PATHS, Estimate, Simulation, checked_sampling, mean_and_sd, simulate
-from engine.roots import solve
+from engine.numerics.roots import solve
 
 _PERCENTILES = (0.001, 0.01, 0.05, 0.25, 0.5, 0.75, 0.95, 0.99)
 Ledger = dict[str, dict[int, float]]

@@ -7,7 +7,7 @@ import numpy as np
 
 from engine import checks
 from engine.checks import Real
-from engine.cover import AnyLoss, checked_layers, model_of
+from engine.layers.cover import AnyLoss, checked_layers, model_of
 from engine.losses.events import EventModel, YearTable
 
 

@@ -6,10 +6,10 @@ import numpy as np
 
 from engine import checks
 from engine.checks import InputError, Real
-from engine.cover import AnyLoss, Cover, for_each_layer
-from engine.layers import loss_quantile
-from engine.roots import solve
-from engine.terms import NO_TERMS, Terms
+from engine.layers.cover import AnyLoss, Cover, for_each_layer
+from engine.layers.figures import loss_quantile
+from engine.layers.terms import NO_TERMS, Terms
+from engine.numerics.roots import solve
 
 RULES = ("probability", "fraction", "amount")
 

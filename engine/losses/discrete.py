@@ -7,9 +7,9 @@ import numpy as np
 
 from engine import checks
 from engine.checks import InputError, Real
-from engine.distortion import Distortion
+from engine.losses.distortion import Distortion
 from engine.losses.distribution import ROUNDING, Distribution
-from engine.quadrature import integrate
+from engine.numerics.quadrature import integrate
 
 
 @dataclass(frozen=True, eq=False, init=False)

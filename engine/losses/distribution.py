@@ -10,8 +10,8 @@ import numpy as np
 from scipy import special
 
 from engine.checks import InputError, Real, show
-from engine.distortion import IDENTITY, Distortion
-from engine.quadrature import integrate
+from engine.losses.distortion import IDENTITY, Distortion
+from engine.numerics.quadrature import integrate
 
 ROUNDING = 1e-12
 """Amounts or probabilities this close, relatively, are the same one written in two ways."""

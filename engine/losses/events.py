@@ -9,12 +9,12 @@ import numpy as np
 
 from engine import checks
 from engine.checks import InputError, Real
-from engine.losses.betas import event_sizes
-from engine.losses.claims import Claims
-from engine.losses.compound import Compound
 from engine.losses.counts import Frequency
 from engine.losses.discrete import Discrete, Outcomes
 from engine.losses.distribution import ROUNDING, Distribution
+from engine.losses.secondary_uncertainty import event_sizes
+from engine.losses.totals.claims import Claims
+from engine.losses.totals.compound import Compound
 
 _KEPT_LAYERS = 4
 

@@ -7,9 +7,10 @@ from dataclasses import fields, replace
 
 from engine import checks
 from engine.checks import InputError, quote
+from engine.layers.terms import Terms
 from engine.notation import syntax
-from engine.programme import Assumptions, Layer
-from engine.terms import Terms
+from engine.programme.assumptions import Assumptions
+from engine.programme.layer import Layer
 
 TERM_WORDS = ("aad", "aal", "reinstatements", "reinstatement_rate", "share")
 _ASSUMPTION = re.compile(rf"(?:^|[,;]) ?({'|'.join(f.name for f in fields(Assumptions))}) ?=", re.IGNORECASE)

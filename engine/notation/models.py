@@ -4,15 +4,16 @@ import re
 from collections.abc import Callable, Mapping
 from typing import TypeVar
 
-from engine import checks, transforms
+from engine import checks
 from engine.checks import InputError
+from engine.layers import transforms
+from engine.layers.transforms import Calibrated, Transform
 from engine.losses.counts import Frequency
 from engine.losses.discrete import Discrete
 from engine.losses.distribution import Distribution
 from engine.losses.events import EventModel
 from engine.losses.families import Burr, Gamma, GeneralisedPareto, Lognormal, Normal, Weibull
 from engine.notation import syntax
-from engine.transforms import Calibrated, Transform
 
 T = TypeVar("T")
 Forms = Mapping[str, Callable[..., T]]

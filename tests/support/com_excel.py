@@ -8,10 +8,10 @@ from pathlib import Path
 from types import SimpleNamespace
 
 from support.xlwings_host import ComError, call_udf
-from workbooks import workbook_xml
-from workbooks.addresses import Area
-from workbooks.file_book import FileBook, open_package
-from workbooks.package import Package
+from workbooks.macros.file_book import FileBook, open_package
+from workbooks.xlsx import workbook_xml
+from workbooks.xlsx.addresses import Area
+from workbooks.xlsx.package import Package
 
 _EMPTY = '<worksheet xmlns="http://schemas.openxmlformats.org/spreadsheetml/2006/main"><sheetData/></worksheet>'
 

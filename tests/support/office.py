@@ -11,10 +11,10 @@ from pathlib import Path
 
 import pytest
 
-from workbooks.addresses import Area
-from workbooks.package import Package
 from workbooks.sharing.formulas import Vocabulary
-from xlfuncs.declare import DECLARATIONS
+from workbooks.xlsx.addresses import Area
+from workbooks.xlsx.package import Package
+from xlfuncs.functions.declare import DECLARATIONS
 
 HERE = Path(__file__).parent
 SYSTEM_PYTHON = "/usr/bin/python3"

@@ -5,7 +5,7 @@ import sys
 
 import xlfuncs
 from engine import InputError
-from xlfuncs.figures import UNAVAILABLE
+from xlfuncs.functions.figures import UNAVAILABLE
 
 for line in sys.stdin:
     name, arguments = json.loads(line)

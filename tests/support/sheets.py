@@ -6,7 +6,7 @@ import io
 import openpyxl
 import pytest
 
-from workbooks.values import error_name
+from workbooks.xlsx.values import error_name
 
 
 def load(data, values=False):

@@ -6,10 +6,10 @@ from pathlib import Path
 import engine
 import workbooks
 import xlfuncs
-from engine.cover import AnyLoss
-from engine.transforms import Transform
+from engine.layers.cover import AnyLoss
+from engine.layers.transforms import Transform
 from xlfuncs import cli
-from xlfuncs.declare import DECLARATIONS
+from xlfuncs.functions.declare import DECLARATIONS
 
 RECORD = Path(__file__).parents[1] / "released" / "surface.txt"
 _ONLY_RECEIVED = {"InputError", "Estimate", "FairPremium", "FundPrice", "LayerPrice", "Simulation", "SinglePayment"}

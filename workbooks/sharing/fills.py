@@ -3,9 +3,9 @@
 import re
 
 from engine.checks import InputError
-from workbooks.package import Package, attributes
-from workbooks.sheet_xml import elements
-from workbooks.workbook_xml import prefix_of
+from workbooks.xlsx.package import Package, attributes
+from workbooks.xlsx.sheet_xml import elements
+from workbooks.xlsx.workbook_xml import prefix_of
 
 _ORANGE = "FCE4D6"
 MARK = (

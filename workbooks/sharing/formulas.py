@@ -1,9 +1,12 @@
-"""What sharing needs to know about a formula's text. Nothing here evaluates one."""
+"""What sharing needs to know about a formula's text. Nothing here evaluates one.
+
+formualizer's tokenizer would not do: it rejects errors such as #FIELD!, and drops the sheet from Sheet1!#REF!.
+"""
 
 import re
 from collections.abc import Callable, Iterable
 
-from workbooks.addresses import LAST_COLUMN, LAST_ROW, column_letters, column_number
+from workbooks.xlsx.addresses import LAST_COLUMN, LAST_ROW, column_letters, column_number
 
 _QUOTED = r"'(?:[^']|'')*'"
 _TEXT = rf'"(?:[^"]|"")*"|{_QUOTED}'

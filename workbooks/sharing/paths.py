@@ -4,9 +4,9 @@ import re
 from collections.abc import Callable
 from xml.sax.saxutils import quoteattr
 
-from workbooks.package import Package, attributes, tags, without_element
 from workbooks.sharing.formulas import ABSOLUTE_PATH, Vocabulary, file_name, renumber_links, without_folders
-from workbooks.sheet_xml import elements, escaped, unescaped
+from workbooks.xlsx.package import Package, attributes, tags, without_element
+from workbooks.xlsx.sheet_xml import elements, escaped, unescaped
 
 ADDIN = "riskload.xlam"
 _FORMULAS = re.compile(

@@ -8,9 +8,9 @@ from typing import NamedTuple
 from xml.etree import ElementTree
 
 from engine.checks import InputError
-from workbooks.addresses import cell_name
-from workbooks.sheet_xml import SheetXml, escaped
-from workbooks.values import Cell
+from workbooks.xlsx.addresses import cell_name
+from workbooks.xlsx.sheet_xml import SheetXml, escaped
+from workbooks.xlsx.values import Cell
 
 SHEET = "riskload formulas"
 EXTENT = "riskload_extent_"

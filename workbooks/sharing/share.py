@@ -5,13 +5,13 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from engine.checks import InputError
-from workbooks import workbook_xml
-from workbooks.addresses import LAST_COLUMN, LAST_ROW, Area, cell_name
-from workbooks.package import Package
 from workbooks.sharing import formulas, paths, record
 from workbooks.sharing.fills import MARK, Fills
 from workbooks.sharing.record import Kept
-from workbooks.sheet_xml import SheetXml, XmlCell, read_sheets
+from workbooks.xlsx import workbook_xml
+from workbooks.xlsx.addresses import LAST_COLUMN, LAST_ROW, Area, cell_name
+from workbooks.xlsx.package import Package
+from workbooks.xlsx.sheet_xml import SheetXml, XmlCell, read_sheets
 
 _EMPTY_TEXT = '""'
 """Frozen as this formula, because some programs read a cell of empty text as a blank, which others show as 0."""

@@ -11,7 +11,7 @@ import numpy as np
 from engine import checks
 from engine.checks import InputError, Real, quote
 from workbooks.tables.headers import YEAR_ROLES, role_of
-from workbooks.values import GREATEST_CODE, LEAST_CODE, Cell, error_name, is_blank, plain_number, readings
+from workbooks.xlsx.values import GREATEST_CODE, LEAST_CODE, Cell, error_name, is_blank, plain_number, readings
 
 MOST_ROWS = 20_000_000
 _BLANK = "is blank, but the rest of its row is not"

@@ -6,15 +6,15 @@ from pathlib import Path
 import numpy as np
 
 from engine.checks import InputError
-from workbooks.addresses import LAST_ROW
-from workbooks.losses import read_table
 from workbooks.tables.columns import Column, Table
 from workbooks.tables.headers import YEAR_ROLES
 from workbooks.tables.kinds import kind_of
 from workbooks.tables.selection import without_total
+from workbooks.tables.sources import read_table
 from workbooks.tables.text_files import Progress
 from workbooks.tables.units import in_plain_units
-from workbooks.values import Cell
+from workbooks.xlsx.addresses import LAST_ROW
+from workbooks.xlsx.values import Cell
 
 _LABELS = (*YEAR_ROLES, "event", "model")
 

@@ -4,7 +4,7 @@ import re
 from collections.abc import Sequence
 
 from engine.checks import InputError, fold, quote
-from workbooks.values import Cell, is_blank, plain_number, readings
+from workbooks.xlsx.values import Cell, is_blank, plain_number, readings
 
 SEARCHED_ROWS = 60
 FILTERS = ("SampleType", "SummaryId", "EPCalc", "EPType", "perspcode", "anlsid", "CatalogTypeCode")

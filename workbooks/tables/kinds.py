@@ -7,7 +7,7 @@ import numpy as np
 
 from engine import Discrete, EventModel, ExceedanceCurve, Outcomes, checks
 from engine.checks import InputError, Real, quote
-from engine.cover import AnyLoss
+from engine.layers.cover import AnyLoss
 from engine.notation.syntax import number
 from workbooks.tables import selection, summary
 from workbooks.tables.columns import Table

@@ -17,7 +17,7 @@ from workbooks.tables.headers import (
     no_loss_column,
     role_of,
 )
-from workbooks.values import Cell, error_name, is_blank
+from workbooks.xlsx.values import Cell, error_name, is_blank
 
 _MISSING = re.compile(r"n/?a|nan|null|none|nil|tb[acd]|unknown|inf|[^a-z]*([a-z][^a-z]*){0,2}", re.IGNORECASE)
 _HEADING = re.compile("losses|results|outcomes|claims|year|renewal", re.IGNORECASE)

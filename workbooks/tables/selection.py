@@ -8,7 +8,7 @@ from engine import checks
 from engine.checks import InputError, Real, fold, show
 from workbooks.tables.columns import Column, Table
 from workbooks.tables.headers import FILTERS, YEAR_ROLES
-from workbooks.values import readings
+from workbooks.xlsx.values import readings
 
 _SUMMED = ("loss", "probability", "weight", "rate")
 _NEEDED = (*YEAR_ROLES, "rate", "probability", "return period")

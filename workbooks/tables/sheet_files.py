@@ -7,12 +7,12 @@ from pathlib import Path
 
 from engine import checks
 from engine.checks import InputError
-from workbooks.addresses import cell_place, column_number
-from workbooks.package import Package, attributes
 from workbooks.tables.columns import Table
 from workbooks.tables.headers import find_header
 from workbooks.tables.ranges import table_from_rows
-from workbooks.values import Cell
+from workbooks.xlsx.addresses import cell_place, column_number
+from workbooks.xlsx.package import Package, attributes
+from workbooks.xlsx.values import Cell
 
 _MOST_CELLS = 50_000_000
 _ERROR_CELL = re.compile(rb"""<(?:\w+:)?c\b([^>]*\bt=["']e["'][^>]*)>.*?</(?:\w+:)?c>""", re.DOTALL)

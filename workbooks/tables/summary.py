@@ -2,7 +2,7 @@
 
 from engine import EventModel, Outcomes, YearTable
 from engine.checks import quote
-from engine.cover import AnyLoss
+from engine.layers.cover import AnyLoss
 from engine.losses.distribution import Distribution
 from workbooks.tables.columns import Table
 

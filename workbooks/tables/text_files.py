@@ -12,12 +12,12 @@ from pathlib import Path
 from typing import IO, Any
 
 from engine.checks import InputError
-from workbooks.package import require_small
 from workbooks.tables import text_rows
 from workbooks.tables.columns import MOST_ROWS, Table, TableBuilder, evidence, require_few_rows, stated_mark
 from workbooks.tables.headers import SEARCHED_ROWS, find_header, header_score, looks_numeric, no_loss_column, role_of
 from workbooks.tables.ranges import table_from_rows
-from workbooks.values import readings
+from workbooks.xlsx.package import require_small
+from workbooks.xlsx.values import readings
 
 Progress = Callable[[float], None]
 

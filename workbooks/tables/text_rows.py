@@ -11,7 +11,7 @@ import numpy as np
 
 from engine.checks import InputError
 from workbooks.tables.columns import Column
-from workbooks.values import readings
+from workbooks.xlsx.values import readings
 
 OVERFLOW = "has more cells than the header: is there a thousands separator, or a separator in a name?"
 _BLOCK_CELLS = 2**19

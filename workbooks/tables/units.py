@@ -7,7 +7,7 @@ import numpy as np
 from engine import checks
 from engine.checks import InputError, quote
 from workbooks.tables.columns import Column, Table
-from workbooks.values import currency_of
+from workbooks.xlsx.values import currency_of
 
 _CHANCES = ("probability", "exceedance", "weight", "rate")
 

@@ -9,7 +9,7 @@ from engine import YearTable, checks
 from engine.checks import InputError, Real, quote, show
 from engine.notation.syntax import number
 from workbooks.tables.columns import Column, Table
-from workbooks.values import Cell
+from workbooks.xlsx.values import Cell
 
 _MONTH = r"(?:[^\W\d]{3,10}\.?)"
 _TIME = re.compile(r"[ T]\d{1,2}:\d\d.*")

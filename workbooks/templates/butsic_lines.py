@@ -2,8 +2,7 @@
 
 from itertools import combinations
 
-from workbooks.templates import common
-from workbooks.templates.draft import (
+from workbooks.layout.draft import (
     AMOUNT,
     CORRELATION,
     DECIMAL,
@@ -16,6 +15,7 @@ from workbooks.templates.draft import (
     Limits,
     Sheet,
 )
+from workbooks.templates import common
 
 _LINES = range(1, 5)
 _PAPER_PAIRS = {(1, 2): 0.75}

@@ -1,7 +1,6 @@
 """The butsic-tower template: Myers-Read by line, then Tables 5.1 to 5.3 and the point curves."""
 
-from workbooks.templates import butsic_lines, common, lognormal_ph
-from workbooks.templates.draft import (
+from workbooks.layout.draft import (
     AMOUNT,
     DECIMAL,
     GENERAL,
@@ -16,6 +15,7 @@ from workbooks.templates.draft import (
     Limits,
     Sheet,
 )
+from workbooks.templates import butsic_lines, common, lognormal_ph
 
 _LAYERS = 11
 _MOMENT = "[<1000000]#,##0.0000;0.0000E+00"

@@ -1,8 +1,8 @@
 """The templates by name."""
 
 from engine import checks
+from workbooks.layout.render import render
 from workbooks.templates import butsic_tower, kreps_fund, kreps_single, marginal_surplus, pht_market, programme
-from workbooks.templates.render import render
 
 TEMPLATES = {
     "programme": "paste losses, type layers and quotes, and read every method (needs the add-in)",

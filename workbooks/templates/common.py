@@ -5,8 +5,7 @@ from collections.abc import Sequence
 
 from numpy.polynomial import legendre
 
-from workbooks.addresses import Area
-from workbooks.templates.draft import (
+from workbooks.layout.draft import (
     FINE_PERCENT,
     FORMAT_VERSION,
     GENERAL,
@@ -20,6 +19,7 @@ from workbooks.templates.draft import (
     Limits,
     Sheet,
 )
+from workbooks.xlsx.addresses import Area
 
 ANSWER_COLUMN = 6
 

@@ -1,8 +1,8 @@
 """Kreps' Tables 2, 3 and 4 as cell formulas, with his rows in his order."""
 
 from engine.kreps.fund_price import fund_name
+from workbooks.layout.draft import GENERAL, MONEY, RATIO, Across, Draft
 from workbooks.templates import common
-from workbooks.templates.draft import GENERAL, MONEY, RATIO, Across, Draft
 
 _RATE = "0.000%"
 

@@ -3,9 +3,7 @@
 import engine
 from engine import checks
 from engine.kreps.fund import MOST_PAYMENTS
-from workbooks import fund_book
-from workbooks.templates import common, fund_tables
-from workbooks.templates.draft import (
+from workbooks.layout.draft import (
     AMOUNT,
     FINE_PERCENT,
     GENERAL,
@@ -15,6 +13,8 @@ from workbooks.templates.draft import (
     Formula,
     Limits,
 )
+from workbooks.macros import fund_book
+from workbooks.templates import common, fund_tables
 
 _PAPER_RETURNS = [32_968_038 / 27_172_116 - 1, 35_108_232 / 32_968_038 - 1]
 _PAPER_LOSSES = [15_149_162, 1_118_584]

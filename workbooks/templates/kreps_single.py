@@ -1,7 +1,6 @@
 """The kreps-single template: Table 1, the four cases, the minimum rate on line, and pooling."""
 
-from workbooks.templates import common
-from workbooks.templates.draft import (
+from workbooks.layout.draft import (
     CORRELATION,
     FINE_PERCENT,
     GENERAL,
@@ -16,6 +15,7 @@ from workbooks.templates.draft import (
     Limits,
     Sheet,
 )
+from workbooks.templates import common
 
 _TIMES = range(1, 5)
 _FINE = "0.000000"

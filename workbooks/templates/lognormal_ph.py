@@ -1,7 +1,7 @@
 """The PH transform of a lognormal has no closed form, so butsic-tower integrates it on two working sheets."""
 
+from workbooks.layout.draft import GENERAL, Draft
 from workbooks.templates import common
-from workbooks.templates.draft import GENERAL, Draft
 
 _NODES = 64
 _NEWTON_STEPS = 12

@@ -1,7 +1,6 @@
 """The marginal-surplus template: Kreps 1990 and Kneuer's discussion, on shares in a tower."""
 
-from workbooks.templates import common
-from workbooks.templates.draft import (
+from workbooks.layout.draft import (
     AMOUNT,
     CORRELATION,
     FINE_PERCENT,
@@ -17,6 +16,7 @@ from workbooks.templates.draft import (
     Limits,
     Sheet,
 )
+from workbooks.templates import common
 
 _ATTACHMENTS = [10e6, 20e6, 30e6, 60e6, 100e6, 150e6]
 _LIMITS = [10e6, 10e6, 30e6, 40e6, 50e6, 100e6]

@@ -2,8 +2,7 @@
 
 import datetime
 
-from workbooks.templates import common
-from workbooks.templates.draft import (
+from workbooks.layout.draft import (
     AMOUNT,
     FINE_PERCENT,
     GENERAL,
@@ -17,6 +16,7 @@ from workbooks.templates.draft import (
     Limits,
     Sheet,
 )
+from workbooks.templates import common
 
 _DEALS = 16
 _NEW = _DEALS + 1

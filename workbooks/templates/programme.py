@@ -8,10 +8,10 @@ from typing import Any
 
 from engine import Assumptions, Layer, Terms
 from engine.checks import InputError
-from engine.programme import FIGURES, METHODS, QUOTE_FIGURES
-from workbooks.addresses import Area
-from workbooks.templates import common, programme_checks
-from workbooks.templates.draft import (
+from engine.programme.assumptions import UNITS
+from engine.programme.methods import METHODS
+from engine.programme.rows import ROWS
+from workbooks.layout.draft import (
     FINE_PERCENT,
     GENERAL,
     MONEY,
@@ -23,10 +23,12 @@ from workbooks.templates.draft import (
     Limits,
     Sheet,
 )
-from workbooks.values import Cell, error_name
+from workbooks.templates import common, programme_checks
+from workbooks.xlsx.addresses import Area
+from workbooks.xlsx.values import Cell, error_name
 
 Functions = Mapping[str, Callable[..., Any]]
-_ITEMS = (*FIGURES, *QUOTE_FIGURES)
+_ITEMS = tuple(ROWS)
 _RETURN_PERIODS = (2, 5, 10, 25, 50, 100, 200, 250, 500, 1000)
 
 
@@ -89,15 +91,13 @@ def _key(item: str) -> str:
     return "d_" + item.lower().replace(" ", "_")
 
 
-def _format(item: str, money: str) -> str:
-    if item.endswith(("rate on line", "yield")) or item.startswith("chance"):
-        return FINE_PERCENT
-    return PERCENT if item.endswith("ratio") else "0.000" if item == "beta" or item.startswith("implied") else money
+def _format(unit: str, money: str) -> str:
+    return {"money": money, "rate": FINE_PERCENT, "ratio": PERCENT, "number": "0.000"}[unit]
 
 
 def _quote(book: Draft, count: int, money: str) -> None:
     subtitle = "Upfront premiums for the share, before expenses. The assumptions are on the Inputs sheet."
-    sheet = book.sheet("Quote", Formula('=cedent&""'), subtitle, 12, [25, 24, *[12.5] * 8, 9])
+    sheet = book.sheet("Quote", Formula('=cedent&""'), subtitle, 12, [25, 24, *[12.5] * (4 + len(METHODS)), 9])
     common.status_line(sheet)
     sheet.row += 1
     table = sheet.down(count)
@@ -132,19 +132,19 @@ def _quote(book: Draft, count: int, money: str) -> None:
     def column(item: str, label: str, summed: bool = False) -> None:
         key, shown = "q" + _key(item), f"={{{_key(item)}}}"
         total = f'=IF(COUNT({{{key}:}})=SUM({{used:}}),SUM({{{key}:}}),"")' if summed else ""
-        table.line(key, label, shown, _format(item, money), "open", total=total)
+        table.line(key, label, shown, _format(ROWS[item].unit, money), "open", total=total)
 
     column("expected loss", "Expected loss", True)
     column("chance of attaching", "Chance of attaching")
     for method in METHODS:
-        column(f"{method} premium", f"{method}\npremium", True)
+        column(f"{method.name} premium", f"{method.name}\npremium", True)
     column("quote premium", "Quoted premium", True)
     column("quote rate on line", "Quoted\nrate on line")
     column("implied r", "Implied r")
     sheet.note(Formula('=IFERROR("The losses are read as "&read_as&".","The losses cannot be read: see Checks.")'))
     sheet.heights[sheet.row - 1] = 28
     place = sheet.row
-    series = {method: _key(f"{method} rate on line") for method in METHODS} | {"Quote": _key("quote rate on line")}
+    series = {name: _key(f"{name} rate on line") for name in (*(method.name for method in METHODS), "Quote")}
     sheet.chart("column", "Rate on line by method", "q_name", series, (place, 2), (610, 280), "0%")
     sheet.chart(
         "line",
@@ -213,12 +213,11 @@ def _inputs(book: Draft, given: Submission, count: int, money: str) -> list[dict
     sheet.heading("Assumptions (the defaults are the papers' examples, and not market advice)")
     top = sheet.row
     for name, number, meaning in given.assumptions.described():
-        plain = name in ("z", "correlation", "years_to_pay", "line_capital_ratio", "line_factor", "r")
         sheet.input(
             name.replace("_", " "),
             f"assumed_{name}",
             number,
-            "0.000" if plain else FINE_PERCENT,
+            _format(UNITS[name], money),
             Limits(-1, 1000),
             meaning,
         )
@@ -246,7 +245,7 @@ def _detail(book: Draft, functions: Functions, given: Submission, layers: list[d
             _key(item),
             item,
             [None] * len(layers),
-            _format(item, money),
+            _format(ROWS[item].unit, money),
             "answer" if item.endswith("premium") else "value",
         )
         for item in _ITEMS
@@ -322,9 +321,7 @@ def _guide(book: Draft) -> None:
         [
             "With a table of events, each layer applies to each event. With annual losses or an AEP curve, it "
             "applies to the year's total.",
-            "Kreps 1990 adds reluctance times the sd. Kreps investment prices the layer as the reinsurer's only "
-            "business, and discounts. Butsic scales the loss, discounts, and adds the tax cost of capital. PH "
-            "raises each chance to the power r.",
+            " ".join(f"{method.name} {method.summary}." for method in METHODS),
             "Reinstatement premiums are in proportion to the cover used, and not to time. Loss ratios count them.",
             "The return-period chart shows quantiles of the year's total. On a table of years, catastrophe models "
             "and LOSS_EP rank one year higher.",

@@ -4,10 +4,10 @@ import datetime
 import math
 from collections.abc import Sequence
 
-from workbooks.addresses import LAST_ROW
+from workbooks.layout.draft import GENERAL, MONEY, Draft, Formula, Sheet
 from workbooks.templates import common
-from workbooks.templates.draft import GENERAL, MONEY, Draft, Formula, Sheet
-from workbooks.values import Cell, is_blank
+from workbooks.xlsx.addresses import LAST_ROW
+from workbooks.xlsx.values import Cell, is_blank
 
 Inputs = dict[str, tuple[str, Sequence[Cell]]]
 """Each block of inputs by its label: its cells in a formula, and its values."""

@@ -8,7 +8,7 @@ from typing import Any
 import xlwings
 
 from engine.checks import InputError
-from xlfuncs.declare import DECLARATIONS, Declaration, expose
+from xlfuncs.functions.declare import DECLARATIONS, Declaration, expose
 
 REFUSAL = "#VALUE! "
 """Starts a refusal. The VBA turns it into a real error value, and keeps the reason."""

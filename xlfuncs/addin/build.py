@@ -12,9 +12,9 @@ from pathlib import Path
 from xml.sax.saxutils import escape, quoteattr
 
 from engine.checks import InputError
-from workbooks.package import Package
-from workbooks.sheet_xml import elements, unescaped
-from xlfuncs.actions import EVERY_TEMPLATE
+from workbooks.xlsx.package import Package
+from workbooks.xlsx.sheet_xml import elements, unescaped
+from xlfuncs.addin.actions import EVERY_TEMPLATE
 from xlfuncs.addin.vba_source import Installation, modules
 
 _RIBBON_PART = "customUI/customUI.xml"

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 from typing import Any
 
 from engine.checks import InputError
-from workbooks.addresses import Area
-from workbooks.values import Cell
+from workbooks.xlsx.addresses import Area
+from workbooks.xlsx.values import Cell
 
 
 class ExcelBook:

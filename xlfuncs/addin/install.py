@@ -6,8 +6,8 @@ import sys
 from pathlib import Path
 
 from engine.checks import InputError
-from workbooks.package import write_whole
 from workbooks.sharing.paths import ADDIN
+from workbooks.xlsx.package import write_whole
 from xlfuncs.addin.build import build_addin, fingerprint, read_stamp, this_installation
 
 _ON_WINDOWS = sys.platform == "win32"

@@ -9,15 +9,16 @@ from typing import Any
 
 from engine.checks import InputError, show
 from engine.kreps.simulation import PATHS
-from workbooks import fund_book
-from workbooks.addresses import Area
-from workbooks.goal_seek import goal_seek
-from workbooks.losses import file_path, split_terms
-from workbooks.package import write_whole
+from workbooks.macros import fund_book
+from workbooks.macros.goal_seek import goal_seek
 from workbooks.tables.export import rows_for_sheet
-from workbooks.values import Cell
-from xlfuncs import actions, cells, reference
+from workbooks.tables.sources import file_path, split_terms
+from workbooks.xlsx.addresses import Area
+from workbooks.xlsx.package import write_whole
+from workbooks.xlsx.values import Cell
+from xlfuncs.addin import actions
 from xlfuncs.addin.excel_book import ExcelBook
+from xlfuncs.functions import cells, reference
 
 _SNAPSHOTS = "riskload-snapshot-"
 

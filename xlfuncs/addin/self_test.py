@@ -2,10 +2,10 @@
 
 import datetime
 
-from workbooks.templates.draft import GENERAL, TEXT, Draft, Formula
-from xlfuncs.addin.vba_source import WHY
-from xlfuncs.declare import DECLARATIONS
-from xlfuncs.reference import example_formula
+from workbooks.layout.draft import GENERAL, TEXT, Draft, Formula
+from xlfuncs.functions.declare import DECLARATIONS
+from xlfuncs.functions.reference import example_formula
+from xlfuncs.functions.why import WHY
 
 _NOT_RUN = "not run"
 _HEAVY_TAIL = '"pareto(alpha=1.5, threshold=1)"'
@@ -40,7 +40,12 @@ def draft() -> Draft:
         ("A table with a long note", f'INDEX(PRICE_PROGRAMME({_HEAVY_TAIL},0,"unlimited"),2,2)', 3, 1e-6),
         ("A range spills", "SUM(OPTION_RATE(0.053,0.084,{1;2}))", 0.0767, 1e-4),
         ("A refusal is a real error", _refusal(refused), "refused", 0),
-        (WHY, f'IF(ISNUMBER(SEARCH("lognormal",{WHY}(refused_call))),"gives the reason","")', "gives the reason", 0),
+        (
+            WHY.name,
+            f'IF(ISNUMBER(SEARCH("lognormal",{WHY.name}(refused_call))),"gives the reason","")',
+            "gives the reason",
+            0,
+        ),
     ]
     sheet.row += 1
     table = sheet.down(len(rows))

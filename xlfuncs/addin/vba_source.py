@@ -6,11 +6,10 @@ from importlib import resources
 from itertools import accumulate
 
 from engine.checks import InputError
-from xlfuncs.cells import REQUIRED
-from xlfuncs.declare import DECLARATIONS, Declaration
+from xlfuncs.functions.cells import REQUIRED
+from xlfuncs.functions.declare import DECLARATIONS, Declaration
+from xlfuncs.functions.why import WHY
 
-WHY = "RISKLOAD_WHY"
-WHY_HELP = "Why a riskload function gave an error in a cell. It is empty if the cell has no error."
 _RESERVED = {"scale", "type", "option", "len", "date", "to", "return", "stop"}
 _SERVE = "from xlfuncs.addin.bridge import serve; serve('$(CLSID)')"
 
@@ -77,10 +76,12 @@ def modules(installation: Installation) -> dict[str, str]:
         for file in sorted(folder.iterdir(), key=lambda file: file.name)
     }
     declared = DECLARATIONS.values()
-    why = f"Public Function {WHY}(cell As Range) As String\n    {WHY} = ReasonFor(cell.Cells(1, 1))\nEnd Function\n"
+    why = f"Public Function {WHY.name}(cell As Range) As String\n"
+    why += f"    {WHY.name} = ReasonFor(cell.Cells(1, 1))\nEnd Function\n"
     sources["Functions"] = "\n".join(["Option Explicit\n", *map(_wrapper, declared), why])
-    described = [_description(d.name, d.description, d.category, [a.arg.help for a in d.arguments]) for d in declared]
-    described.append(_description(WHY, WHY_HELP, "riskload: layers", ["The cell that shows the error."]))
+    described = [
+        _description(d.name, d.description, d.category, [a.arg.help for a in d.arguments]) for d in (*declared, WHY)
+    ]
     # VBA limits a procedure's size, so the descriptions are split among several.
     groups = ["".join(described[n : n + 12]) for n in range(0, len(described), 12)]
     sources["Settings"] = "\n".join(

@@ -7,10 +7,10 @@ from pathlib import Path
 import engine
 from engine import checks
 from engine.notation.syntax import number
-from workbooks import fund_book
-from workbooks.file_book import FileBook, open_package
-from workbooks.package import require_free, write_whole
-from xlfuncs import actions
+from workbooks.macros import fund_book
+from workbooks.macros.file_book import FileBook, open_package
+from workbooks.xlsx.package import require_free, write_whole
+from xlfuncs.addin import actions
 from xlfuncs.commands.terminal import progress_line
 
 

@@ -10,9 +10,9 @@ from typing import Any
 import engine
 from engine.checks import InputError
 from engine.notation.contract import split_layer
-from engine.programme import FIGURES, QUOTE_FIGURES
-from workbooks.losses import build_loss, file_path, names_file, split_terms
-from workbooks.package import require_free, write_whole
+from engine.programme.rows import FIGURES, QUOTE_FIGURES
+from workbooks.tables.sources import build_loss, file_path, names_file, split_terms
+from workbooks.xlsx.package import require_free, write_whole
 from xlfuncs.commands.terminal import progress_line
 
 _DEMO_LOSS = "lognormal(mean=50m, cv=2.3)"
@@ -22,7 +22,7 @@ _MOST_EMBEDDED_ROWS = 100_000
 
 def demo(options: Namespace) -> None:
     from workbooks.templates.catalogue import TEMPLATES
-    from xlfuncs import actions
+    from xlfuncs.addin import actions
 
     sample = {"loss": _DEMO_LOSS, "layer": _DEMO_LAYERS, "terms": "", "assume": "r=0.813", "out": None}
     price(Namespace(**sample, json=options.json))
@@ -97,10 +97,10 @@ def _write_workbook(
     layers: list[engine.Layer],
     assumptions: engine.Assumptions,
 ) -> None:
+    from workbooks.layout.render import render
     from workbooks.tables.export import rows_for_sheet
     from workbooks.templates import programme
-    from workbooks.templates.render import render
-    from xlfuncs import actions
+    from xlfuncs.addin import actions
 
     losses, cedent = [[options.loss]], "Programme"
     if isinstance(source, Path) or names_file(source):

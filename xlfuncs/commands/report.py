@@ -9,20 +9,18 @@ from rich.table import Table
 
 from engine import Assumptions
 from engine.checks import show
-from engine.programme import FIGURES, QUOTE_FIGURES
+from engine.programme.rows import BLOCKS, FIGURES, QUOTE_FIGURES, ROWS
 
-_LABEL_WIDTH = 32
+_LABEL_WIDTH = 3 + max(map(len, ROWS))
+_RULED = {"terms", *(block[-1].label for block in BLOCKS)}
 
 
 def _figure(label: str, layer: dict[str, Any], decimals: int) -> str:
     value = layer.get(label.lower().replace(" ", "_"), "")
     if value is None or value == "":
         return "n/a" if value is None else ""
-    if label.startswith("chance") or label.endswith(("rate on line", "yield")):
-        return f"{value:.2%}" if not 0 < value < 1e-4 else f"{value:.1e}"
-    if label.endswith("ratio"):
-        return f"{value:.1%}"
-    return f"{value:.3f}" if label == "beta" or label.startswith("implied") else f"{value:,.{decimals}f}"
+    rate = ".1e" if 0 < value < 1e-4 else ".2%"
+    return format(value, {"money": f",.{decimals}f", "rate": rate, "ratio": ".1%", "number": ".3f"}[ROWS[label].unit])
 
 
 def _terms(layer: dict[str, Any]) -> str:
@@ -58,10 +56,7 @@ def print_report(report: dict[str, Any], assumptions: Assumptions) -> None:
             table.add_column(column[0], justify="right", no_wrap=True)
         for row, label in enumerate(("terms", *labels), start=1):
             if any(column[row] for column in part):
-                last = label in ("safety level", "terms") or (
-                    label.endswith("loss ratio") and not label.startswith("quote")
-                )
-                table.add_row(label, *(column[row] for column in part), end_section=last)
+                table.add_row(label, *(column[row] for column in part), end_section=label in _RULED)
         console.print("", table, sep="\n")
     for layer in layers:
         for note in layer["notes"]:

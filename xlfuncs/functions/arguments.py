@@ -5,10 +5,10 @@ from typing import Annotated, Any
 
 from engine import Terms
 from engine.checks import Real
-from engine.cover import AnyLoss
-from workbooks.values import is_blank
-from xlfuncs import cells
-from xlfuncs.declare import Arg, contract_terms, reading_terms
+from engine.layers.cover import AnyLoss
+from workbooks.xlsx.values import is_blank
+from xlfuncs.functions import cells
+from xlfuncs.functions.declare import Arg, contract_terms, reading_terms
 
 UNLIMITED = math.inf
 

@@ -9,16 +9,16 @@ from engine import checks, parse_transform
 from engine.notation import syntax
 from engine.notation.contract import terms_from
 from engine.notation.models import TRANSFORMS, write_call
-from workbooks.losses import split_terms
-from workbooks.values import is_blank
-from xlfuncs import cells
-from xlfuncs.declare import function
+from workbooks.tables.sources import split_terms
+from workbooks.xlsx.values import is_blank
+from xlfuncs.functions import cells
 from xlfuncs.functions.arguments import (
     UNLIMITED,
     number,
     raw,
     word,
 )
+from xlfuncs.functions.declare import function
 
 CATEGORY = "riskload: notation"
 _NOTATION = "the notation"

@@ -5,9 +5,7 @@ from typing import Annotated, Any
 import engine
 from engine import parse_transform
 from engine.checks import Real
-from engine.terms import NO_TERMS
-from xlfuncs.declare import function
-from xlfuncs.figures import fields, table
+from engine.layers.terms import NO_TERMS
 from xlfuncs.functions.arguments import (
     Amount,
     Attachment,
@@ -21,6 +19,8 @@ from xlfuncs.functions.arguments import (
     number,
     word,
 )
+from xlfuncs.functions.declare import function
+from xlfuncs.functions.figures import fields, table
 
 CATEGORY = "riskload: Butsic"
 _SMALL, _CAT = "lognormal(mean=100, cv=0.5)", "lognormal(mean=50, cv=2.3)"

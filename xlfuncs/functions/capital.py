@@ -7,8 +7,6 @@ import numpy as np
 import engine
 from engine import checks
 from engine.checks import Real
-from xlfuncs.declare import function
-from xlfuncs.figures import fields, pick, table
 from xlfuncs.functions.arguments import (
     Item,
     array,
@@ -16,6 +14,8 @@ from xlfuncs.functions.arguments import (
     number,
     word,
 )
+from xlfuncs.functions.declare import function
+from xlfuncs.functions.figures import fields, pick, table
 
 CATEGORY = "riskload: Butsic"
 _PAPER = (((500,), (400,), (100,)), ((0.2,), (0.3,), (0.5,)), ((1, 0.75, 0), (0.75, 1, 0), (0, 0, 1)), 500, 0.07)

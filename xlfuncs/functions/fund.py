@@ -10,9 +10,7 @@ import engine
 from engine import checks
 from engine.checks import Real
 from engine.kreps.simulation import PATHS
-from xlfuncs import cells
-from xlfuncs.declare import Arg, function
-from xlfuncs.figures import entry, fields, pick, table
+from xlfuncs.functions import cells
 from xlfuncs.functions.arguments import (
     Item,
     OneTargetYield,
@@ -21,6 +19,8 @@ from xlfuncs.functions.arguments import (
     number,
     word,
 )
+from xlfuncs.functions.declare import Arg, function
+from xlfuncs.functions.figures import entry, fields, pick, table
 
 CATEGORY = "riskload: Kreps investment"
 _PAPER = (((1e6, 1e6),), ((2e6, 2e6),), 0.999, 0.053, 0.084, 0.036)

@@ -7,9 +7,7 @@ import numpy as np
 import engine
 from engine import checks
 from engine.checks import Real
-from engine.terms import NO_TERMS
-from xlfuncs.declare import function
-from xlfuncs.figures import fields, table
+from engine.layers.terms import NO_TERMS
 from xlfuncs.functions.arguments import (
     UNLIMITED,
     Attachment,
@@ -32,6 +30,8 @@ from xlfuncs.functions.arguments import (
     number,
     word,
 )
+from xlfuncs.functions.declare import function
+from xlfuncs.functions.figures import fields, table
 
 CATEGORY = "riskload: Kreps investment"
 _PAPER = (1e6, 2e6, 22_548_702, 0.053, 0.084, 0.036)

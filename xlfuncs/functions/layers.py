@@ -4,8 +4,7 @@ from typing import Annotated
 
 import engine
 from engine.checks import Real
-from engine.terms import NO_TERMS
-from xlfuncs.declare import function
+from engine.layers.terms import NO_TERMS
 from xlfuncs.functions.arguments import (
     UNLIMITED,
     Attachment,
@@ -16,6 +15,7 @@ from xlfuncs.functions.arguments import (
     number,
     word,
 )
+from xlfuncs.functions.declare import function
 
 CATEGORY = "riskload: layers"
 _EXPONENTIAL = "exponential(mean=100)"

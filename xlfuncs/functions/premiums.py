@@ -5,12 +5,10 @@ from typing import Annotated, Any
 import engine
 from engine import parse_transform
 from engine.checks import InputError, Real
-from engine.cover import model_of
+from engine.layers.cover import model_of
+from engine.layers.terms import NO_TERMS
 from engine.notation.models import write_transform
-from engine.terms import NO_TERMS
-from xlfuncs import cells
-from xlfuncs.declare import function
-from xlfuncs.figures import table
+from xlfuncs.functions import cells
 from xlfuncs.functions.arguments import (
     UNLIMITED,
     Attachment,
@@ -30,6 +28,8 @@ from xlfuncs.functions.arguments import (
     number,
     number_lists,
 )
+from xlfuncs.functions.declare import function
+from xlfuncs.functions.figures import table
 
 CATEGORY = "riskload: PH and transforms"
 _QUOTA_SHARE = (("loss", "probability"), (0.4, 0.1), (0.5, 0.2), (0.6, 0.4), (0.7, 0.2), (0.8, 0.1))

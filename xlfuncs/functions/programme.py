@@ -8,12 +8,10 @@ from engine import checks
 from engine.checks import InputError
 from engine.notation import syntax
 from engine.notation.contract import term_settings, terms_from
-from engine.programme import FIGURES, QUOTE_FIGURES
-from workbooks.losses import split_terms
-from workbooks.values import is_blank
-from xlfuncs import cells
-from xlfuncs.declare import Arg, function
-from xlfuncs.figures import entry, pick
+from engine.programme.rows import FIGURES, QUOTE_FIGURES
+from workbooks.tables.sources import split_terms
+from workbooks.xlsx.values import is_blank
+from xlfuncs.functions import cells
 from xlfuncs.functions.arguments import (
     LOSS,
     UNLIMITED,
@@ -21,7 +19,9 @@ from xlfuncs.functions.arguments import (
     Limits,
     raw,
 )
-from xlfuncs.loss_cache import loss_from, reading_of
+from xlfuncs.functions.declare import Arg, function
+from xlfuncs.functions.figures import entry, pick
+from xlfuncs.functions.loss_cache import prices_of, reading_of
 
 CATEGORY = "riskload: layers"
 
@@ -78,7 +78,7 @@ def PRICE_PROGRAMME(
         for record in records
     ]
     assumed = read_assumptions(assumptions)
-    prices = _priced(loss_from(loss, options), tuple(layers), assumed)
+    prices = prices_of(loss, options, layers, assumed)
     wanted = [cells.text("item", cell, None) for row in item for cell in row]
     if len(wanted) == 1 and wanted[0] is not None:
         label = checks.choose("item", wanted[0], (*FIGURES, *QUOTE_FIGURES, "notes"))
@@ -95,15 +95,6 @@ def PRICE_PROGRAMME(
         rows = {label: row for label, row in rows.items() if label not in QUOTE_FIGURES}
     padding = [""] * (len(layers) - 1)
     return pick(None, rows | {name: [value, *padding] for name, value, _ in assumed.described()})
-
-
-def _priced(loss: Any, layers: tuple[engine.Layer, ...], assumed: engine.Assumptions) -> list[engine.LayerPrice]:
-    """Cells that pick different items of one layer share its figures. They are kept with the loss, and go with it."""
-    kept = vars(loss).setdefault("_prices", {})
-    if len(kept) > 200:
-        kept.clear()
-    fresh = engine.price_programme(loss, layers, assumed)
-    return [kept.setdefault((price.layer, assumed), price) for price in fresh]
 
 
 def _column(price: engine.LayerPrice) -> dict[str, Any]:

@@ -6,10 +6,8 @@ import numpy as np
 
 import engine
 from engine.checks import Real
-from engine.terms import NO_TERMS
-from xlfuncs import cells
-from xlfuncs.declare import function
-from xlfuncs.figures import fields, table
+from engine.layers.terms import NO_TERMS
+from xlfuncs.functions import cells
 from xlfuncs.functions.arguments import (
     UNLIMITED,
     Attachments,
@@ -29,6 +27,8 @@ from xlfuncs.functions.arguments import (
     share_list,
     word,
 )
+from xlfuncs.functions.declare import function
+from xlfuncs.functions.figures import fields, table
 
 CATEGORY = "riskload: marginal surplus"
 TargetReturn = Annotated[Real, array("The return required on surplus, such as 12%.")]

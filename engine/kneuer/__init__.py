@@ -1,0 +1,1 @@
+"""Kneuer's discussion of Kreps (1990), and the answer to his objection of circularity."""

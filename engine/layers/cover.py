@@ -1,0 +1,139 @@
+"""A layer with its terms, on any loss model, as a slice of one annual distribution."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import TypeAlias
+
+import numpy as np
+
+from engine import checks
+from engine.checks import InputError, Real
+from engine.layers.terms import Terms
+from engine.layers.transforms import Calibrated, LocationShift, Transform
+from engine.losses.curve import ExceedanceCurve
+from engine.losses.distortion import IDENTITY, Distortion
+from engine.losses.distribution import Distribution, Slices
+from engine.losses.events import Loss
+
+AnyLoss: TypeAlias = Loss | ExceedanceCurve
+
+
+@dataclass(frozen=True)
+class Cover:
+    """Layers whose recoveries, before the share, are slices of `annual`. The arrays are flat.
+
+    A lone distribution serves any number of layers at once. An event model gives one cover a layer.
+    """
+
+    loss: Loss
+    attachment: Real
+    limit: Real
+    terms: Terms
+    distortion: Distortion
+    annual: Distribution
+    start: Real
+    width: Real
+
+    def moments(self, order: int = 1) -> Slices:
+        return self.annual.slices(self.start, self.width, self.distortion, order)
+
+    def premiums_paid(self) -> Real:
+        """The mean number of upfront premiums that the year costs: 1, plus those for reinstatements."""
+        terms, paid = self.terms, np.ones(len(self.start))
+        if not terms.paid:
+            return paid
+        rates = np.array(terms.reinstatement_rates)
+        for layer in np.flatnonzero(self.width > 0):
+            limit = self.limit[layer]
+            each = limit * (terms.reinstatements if len(rates) == 1 else 1)
+            starts = limit * np.arange(len(rates))
+            widths = np.clip(self.width[layer] - starts, 0, each)
+            used = self.annual.slices(self.start[layer] + starts * (widths > 0), widths, self.distortion).mean
+            paid[layer] += rates @ used / limit
+        return paid
+
+    def premium(self) -> Real:
+        """The upfront premium for the share."""
+        return self.terms.share * self.moments().mean / self.premiums_paid()
+
+
+def model_of(loss: AnyLoss, low: Real = 0.0, high: Real = math.inf, transform: Transform | None = None) -> Loss:
+    """The model behind a loss, for use on gross amounts from `low` to `high`."""
+    if not isinstance(loss, ExceedanceCurve):
+        return loss
+    if isinstance(transform, Calibrated):
+        loss.require_known(0.0, math.inf)
+    loss.require_known(low, high, factor=1 + transform.load if isinstance(transform, LocationShift) else 1.0)
+    return loss.model
+
+
+def for_each_layer(
+    name: str,
+    measure: Callable[[Cover], Real],
+    loss: AnyLoss,
+    attachment: Real,
+    limit: Real,
+    terms: Terms,
+    transform: Transform | None = None,
+) -> Real:
+    """One figure for each layer, in the shape that `attachment` and `limit` broadcast to."""
+    attachment, limit = checked_layers(attachment, limit)
+    values = [measure(cover) for cover in covers(loss, attachment.ravel(), limit.ravel(), terms, transform)]
+    return checks.finite(name, np.concatenate(values).reshape(attachment.shape))
+
+
+def checked_layers(attachment: Real, limit: Real) -> tuple[Real, Real]:
+    attachment = checks.not_negative("attachment", attachment)
+    limit = checks.not_negative("limit", limit, infinite=True)
+    try:
+        attachment, limit = np.broadcast_arrays(attachment, limit)
+    except ValueError:
+        raise InputError("attachment and limit must have the same shape") from None
+    checks.require(attachment.size > 0, "there are no layers to price")
+    return attachment, limit
+
+
+def covers(loss: AnyLoss, attachment: Real, limit: Real, terms: Terms, transform: Transform | None) -> list[Cover]:
+    """The covers for flat arrays of layers."""
+    if terms.reinstated and np.isinf(limit).any():
+        raise InputError("reinstatements need a limit to reinstate: give the layer one, or leave them out")
+    most = np.full(len(limit), terms.aal)
+    if terms.reinstatements != math.inf:
+        most = np.minimum(most, (terms.reinstatements + 1) * limit)
+    most[limit == 0] = 0
+    annual_basis = isinstance(loss, ExceedanceCurve) and loss.basis == "aep"
+    if annual_basis and terms.reinstated:
+        raise InputError(
+            "an AEP curve gives the year's total and not its events, so it cannot price a per-event layer "
+            "with reinstatements: use the OEP curve, or an event table"
+        )
+    low = attachment + (terms.aad if annual_basis else 0)
+    model = model_of(loss, low, attachment + np.minimum(limit, terms.aad + most), transform)
+    model, distortion = transform.apply(model) if transform else (model, IDENTITY)
+    if isinstance(model, Distribution):
+        width = np.minimum(np.maximum(limit - terms.aad, 0), most)
+        return [Cover(model, attachment, limit, terms, distortion, model, attachment + terms.aad, width)]
+    if distortion.uses_amount and not whole_loss(attachment, limit):
+        raise InputError(
+            "the fractional transform depends on the size of the year's gross loss, which the total to a "
+            "per-event layer does not tell: use ph, or write an annual layer with aad= and aal="
+        )
+    return [
+        Cover(
+            model,
+            a,
+            w,
+            terms,
+            distortion,
+            model.annual(a[0], w[0], terms.aad + m[0]),
+            np.full(1, terms.aad),
+            m,
+        )
+        for a, w, m in zip(attachment[:, None], limit[:, None], most[:, None], strict=True)
+    ]
+
+
+def whole_loss(attachment: Real, limit: Real) -> bool:
+    """Whether every event passes through the layer unchanged."""
+    return bool(np.all((attachment == 0) & np.isinf(limit)))

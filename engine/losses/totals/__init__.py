@@ -1,0 +1,1 @@
+"""The year's total of a random number of claims."""

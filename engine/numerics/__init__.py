@@ -1,0 +1,1 @@
+"""Quadrature and roots. Nothing here knows what a loss is."""

@@ -1,0 +1,1 @@
+"""Layers priced side by side, by every method."""

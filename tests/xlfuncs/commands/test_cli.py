@@ -1,0 +1,127 @@
+import json
+import math
+from pathlib import Path
+
+import pytest
+
+from support.sheets import assert_cached_values_are, by_label, load
+from workbooks.templates.catalogue import TEMPLATES
+from workbooks.xlsx.package import Package
+from xlfuncs.commands import price, terminal
+
+CLAIMS = "Year;Loss\n1;7.000.000,00\n1;12.000.000,00\n3;6.000.000,00\n"
+
+
+def test_demo_prices_and_writes_the_templates_but_overwrites_nothing(run):
+    Path("programme.xlsx").write_text("mine")
+    code, output, _ = run("demo")
+    assert code == 0
+    assert all(label in output for label in ("Kreps investment premium", "PH premium", "beta", "r=0.813", "7,235,772"))
+    assert {path.stem for path in Path().iterdir()} == set(TEMPLATES)
+    assert Path("programme.xlsx").read_text() == "mine"
+    assert len(json.loads(run("demo", "--json")[1])["layers"]) == 3
+
+
+def test_price_as_json(run):
+    code, output, _ = run(
+        "price",
+        "exponential(mean=2m)",
+        "--layer",
+        "1m xs 1m, quote=50%",
+        "--layer",
+        "unlimited xs 2m",
+        "--assume",
+        "r=0.5",
+        "--json",
+    )
+    first, top = (report := json.loads(output))["layers"]
+    assert (code, report["assumptions"]["r"]) == (0, 0.5)
+    assert first["ph_premium"] == pytest.approx(4e6 * (math.exp(-0.25) - math.exp(-0.5)))
+    assert first["quote_premium"] == 500_000
+    assert (top["limit"], top["ph_rate_on_line"], top["beta"]) == (None, None, pytest.approx(2))
+    assert "needs a limit" in top["notes"][0]
+
+
+def test_a_wide_programme_is_split_and_never_cut(run):
+    layers = [
+        word
+        for n in range(1, 11)
+        for word in ("--layer", f"1bn xs {n}bn, share=50%, reinstatements=1, reinstatement_rate=100%")
+    ]
+    output = run("price", "pareto(alpha=2.5, threshold=1bn)", *layers)[1]
+    assert output.count("PH premium") > 1
+    assert output.count("1 reinst. at 100%") == 10
+    assert "\N{HORIZONTAL ELLIPSIS}" not in output
+
+
+@pytest.mark.parametrize("embedded", [True, False])
+def test_price_writes_the_programme_filled_in(run, host, monkeypatch, embedded):
+    monkeypatch.setattr(price, "_MOST_EMBEDDED_ROWS", 100 if embedded else 1)
+    Path("claims.csv").write_text(CLAIMS)
+    terms = "years=4, decimal=comma, share=50%"
+    layers = "--layer", "5m xs 5m, reinstatement_rate=100%/0, quote=40%", "--layer", "unlimited xs 10m"
+    code, output, _ = run(
+        "price", "claims.csv", *layers, "--terms", terms, "--out", "quote.xlsx", "--cedent", "=1+1", "--json"
+    )
+    sheets = host.open(data := Path("quote.xlsx").read_bytes()).sheets()
+    assert code == 0
+    assert by_label(sheets["Detail"])["expected loss"] == pytest.approx([1e6, 0.25e6])
+    assert by_label(sheets["Detail"])["PH premium"] == pytest.approx(
+        [layer["ph_premium"] for layer in json.loads(output)["layers"]]
+    )
+    assert sheets["Quote"][0][1] == "=1+1"
+    assert load(data)["Losses"].max_row == (4 if embedded else 1)
+    assert_cached_values_are(data, sheets)
+    assert run("share", "quote.xlsx")[0] == 0
+    copy = Package(Path("quote-shared.xlsx").read_bytes())
+    assert not [part for part in copy.names if Path.cwd().name.encode() in copy.data(part)]
+
+
+def test_reading_a_long_file_shows_progress_apart_from_the_result(run, monkeypatch):
+    monkeypatch.setattr(terminal, "_QUIET_SECONDS", 0)
+    Path("claims.csv").write_text(CLAIMS)
+    _, output, progress = run("price", "claims.csv", "--terms", "years=4", "--json")
+    assert progress.startswith("Reading claims.csv: 100%")
+    assert json.loads(output)["read_as"].startswith("3 events in 4 years")
+
+
+def test_no_command_overwrites_unasked_or_ever_its_input(run):
+    assert run("new", "kreps-fund", "a.xlsx", "--years", "1")[0] == 0
+    before = Path("a.xlsx").read_bytes()
+    for command in (["new", "kreps-single", "a.xlsx"], ["price", "gamma(mean=1, cv=1)", "--out", "a.xlsx"]):
+        assert "already exists" in run(*command)[2]
+    for command in ("solve", "simulate", "share"):
+        assert "input itself" in run(command, "a.xlsx", "--out", "./a.xlsx", "--force")[2]
+    assert [(path.name, path.read_bytes()) for path in Path().iterdir()] == [("a.xlsx", before)]
+    assert run("new", "kreps-single", "a.xlsx", "--force")[0] == 0
+    assert Path("a.xlsx").read_bytes() != before
+
+
+def test_a_failed_write_leaves_nothing(run, monkeypatch):
+    def full(path, data):
+        path.write_text("half")
+        raise OSError(28, "No space left on device")
+
+    monkeypatch.setattr(Path, "write_bytes", full)
+    assert "No space left" in run("new", "kreps-single")[2]
+    assert list(Path().iterdir()) == []
+
+
+@pytest.mark.parametrize(
+    ("command", "reason"),
+    [
+        (["new", "kreps-fnud"], "did you mean kreps-fund"),
+        (["new", "kreps-fund", "--years", "51"], "from 1 to 50"),
+        (["new", "programme", "--years", "3"], "only to the kreps-fund"),
+        (["new", "kreps-single", "no/folder.xlsx"], "cannot write"),
+        (["price", "missing.csv"], "there is no file"),
+        (["price", "pareto(alpha=0.9, threshold=1)"], "unlimited xs 0: the mean"),
+        (["price", "gamma(mean=1, cv=1)", "--layer", "1 xs 1, years=3"], "unknown term 'years'"),
+        (["solve", __file__], "not an .xlsx"),
+        (["share", "."], "folder"),
+    ],
+)
+def test_a_refusal_is_one_line(run, command, reason):
+    code, output, message = run(*command)
+    assert (code, output, message.count("\n")) == (1, "", 1)
+    assert reason in message

@@ -1,0 +1,1 @@
+"""How any template is drafted, styled and rendered."""

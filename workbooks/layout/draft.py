@@ -1,0 +1,307 @@
+"""A workbook being laid out: cells, names, inputs and checks, with no file format in sight.
+
+A formula refers to a line of a table by its key in braces:
+
+    {key}    its cell at the same position      {key@2}   its cell at position 2
+    {key<}   the cell before that one           {key>}    the cell after that one
+    {key:}   the whole line                     {key..}   from the cell before the line to the one before this
+"""
+
+import math
+import re
+import textwrap
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+from workbooks.xlsx.addresses import Area, cell_name, column_letters
+from workbooks.xlsx.values import Cell
+
+FORMAT_VERSION = 1
+MONEY, DECIMAL, RATIO, PERCENT, FINE_PERCENT = "#,##0", "#,##0.00", "0.0000", "0.0%", "0.00%"
+TEXT, GENERAL = "@", "General"
+LABEL_COLUMN, FIRST_COLUMN = 2, 3
+
+_REFERENCE = re.compile(r"\{([a-z]\w*)(@\d+|<|>|:|\.\.)?\}")
+
+
+@dataclass(frozen=True)
+class Formula:
+    """`known` gives the cached values, by row, where they cannot be had by evaluating the formula."""
+
+    text: str
+    known: Sequence[Sequence[Cell]] | None = None
+    array: bool = False
+
+
+@dataclass(frozen=True)
+class Limits:
+    """What an input may be: a number from `low` to `high`, or one of `choices`."""
+
+    low: float = 0.0
+    high: float = math.inf
+    choices: tuple[str, ...] = ()
+    optional: bool = False
+
+
+AMOUNT, POSITIVE, FRACTION = Limits(), Limits(1e-12), Limits(0, 1)
+RATE, SPREAD, CORRELATION, PROBABILITY = Limits(-0.5, 1), Limits(1e-4, 1), Limits(-1, 1), Limits(0.5, 0.9999999)
+OPTIONAL = Limits(optional=True)
+
+
+@dataclass
+class Entry:
+    value: Cell
+    style: str
+    number_format: str = GENERAL
+    position: int = 0
+    span: int = 1
+
+
+@dataclass(frozen=True)
+class Line:
+    """One row or column of a table. Position p is `p` steps from `origin`."""
+
+    sheet: "Sheet"
+    origin: tuple[int, int]
+    step: tuple[int, int]
+    positions: Sequence[int]
+
+    def place(self, position: int) -> tuple[int, int]:
+        return self.origin[0] + position * self.step[0], self.origin[1] + position * self.step[1]
+
+    def area(self, first: int | None = None, last: int | None = None) -> Area:
+        top, left = self.place(self.positions[0] if first is None else first)
+        bottom, right = self.place(self.positions[-1] if last is None else last)
+        return Area(self.sheet.name, top, left, bottom - top + 1, right - left + 1)
+
+
+@dataclass(frozen=True)
+class Chart:
+    kind: str
+    title: str
+    categories: str
+    series: dict[str, str]
+    """Each series' key, by its name."""
+    place: tuple[int, int]
+    size: tuple[int, int]
+    number_format: str
+    x_title: str = ""
+    x_format: str = GENERAL
+
+
+@dataclass
+class Sheet:
+    book: "Draft"
+    name: str
+    widths: Sequence[float]
+    row: int = 1
+    """The next free row."""
+    cells: dict[tuple[int, int], Entry] = field(default_factory=dict)
+    heights: dict[int, float] = field(default_factory=dict)
+    charts: list[Chart] = field(default_factory=list)
+    limits: list[tuple[Area, Limits]] = field(default_factory=list)
+    dimmed: list[tuple[Area, str]] = field(default_factory=list)
+    """Areas that are greyed and struck through while a formula is true."""
+    data: Sequence[Sequence[Cell]] = ()
+    """A user's table from A1, with its header first."""
+
+    def put(self, row: int, column: int, value: Cell, style: str, number_format: str = GENERAL, span: int = 1) -> Area:
+        self.cells[row, column] = Entry(value, style, number_format, span=span)
+        return Area(self.name, row, column)
+
+    def heading(self, text: str, first: int = LABEL_COLUMN, last: int | None = None) -> None:
+        """Start a block, after a gap."""
+        self.row += 1
+        for column in range(first, (last or len(self.widths)) + 1):
+            self.put(self.row, column, text if column == first else None, "heading")
+        self.row += 1
+
+    def note(self, text: str | Formula, style: str = "note") -> None:
+        """A paragraph across the sheet."""
+        self.put(self.row, LABEL_COLUMN, text, style, span=len(self.widths) - 1)
+        if isinstance(text, str):
+            self.heights[self.row] = 3 + 14 * math.ceil(len(text) / sum(self.widths[1:]))
+        self.row += 1
+
+    def figure(
+        self,
+        label: str,
+        name: str,
+        formula: str,
+        number_format: str,
+        column: int = LABEL_COLUMN,
+        span: int = 1,
+        style: str = "value",
+    ) -> None:
+        """A labelled, named formula."""
+        self.put(self.row, column, label, "label", span=span)
+        area = self.put(self.row, column + span, Formula(formula), style, number_format)
+        if name:
+            self.book.names[name] = area
+        self.row += 1
+
+    def labelled(
+        self, label: str, name: str, value: Cell, style: str, number_format: str = GENERAL, span: int = 1
+    ) -> Area:
+        """A named cell of any kind, after its label. `span` is the cell's."""
+        self.put(self.row, LABEL_COLUMN, label, "label")
+        self.book.names[name] = area = self.put(self.row, FIRST_COLUMN, value, style, number_format, span)
+        self.row += 1
+        return area
+
+    def input(
+        self, label: str, name: str, value: Cell, number_format: str, limits: Limits | None, unit: str = ""
+    ) -> None:
+        """A labelled, named input with its unit."""
+        area = self.labelled(label, name, value, "input", number_format)
+        self.put(area.row, FIRST_COLUMN + 1, unit, "unit")
+        if limits:
+            self.limits.append((area, limits))
+
+    def across(self, positions: Iterable[int], first: int | None = None) -> "Across":
+        """A table whose lines are rows. `first` is the position that the first column of figures stands for."""
+        positions = list(positions)
+        return Across(self, positions, positions[0] if first is None else first)
+
+    def down(self, count: int, column: int = LABEL_COLUMN) -> "Down":
+        """A table whose lines are columns, with positions from 1. It takes a row for its headers, then `count`."""
+        table = Down(self, self.row, column, count)
+        self.row += count + 1
+        return table
+
+    def chart(
+        self,
+        kind: str,
+        title: str,
+        categories: str,
+        series: dict[str, str],
+        place: tuple[int, int],
+        size: tuple[int, int],
+        number_format: str,
+        x_title: str = "",
+        x_format: str = GENERAL,
+    ) -> None:
+        self.charts.append(Chart(kind, title, categories, series, place, size, number_format, x_title, x_format))
+
+    def fill(self, key: str, line: Line, values: Any, style: str, number_format: str, limits: Limits | None) -> Line:
+        """`values` is one formula for every position, a function of the position, or a value for each."""
+        for index, position in enumerate(line.positions):
+            value = values(position) if callable(values) else values if isinstance(values, str) else values[index]
+            is_formula = (callable(values) or isinstance(values, str)) and isinstance(value, str)
+            entry = Entry(
+                Formula(value) if is_formula else value, "input" if limits else style, number_format, position
+            )
+            self.cells[line.place(position)] = entry
+        if limits:
+            self.limits.append((line.area(), limits))
+        if key:
+            self.book.lines[key] = line
+        return line
+
+
+@dataclass(frozen=True)
+class Across:
+    sheet: Sheet
+    positions: Sequence[int]
+    first: int
+
+    def line(
+        self,
+        key: str,
+        label: str,
+        values: Any,
+        number_format: str = MONEY,
+        style: str = "value",
+        limits: Limits | None = None,
+        at: Sequence[int] | None = None,
+    ) -> Line:
+        """`at` fills only some positions."""
+        sheet = self.sheet
+        sheet.put(
+            sheet.row, LABEL_COLUMN, label, {"header": "header label", "total": "total label"}.get(style, "label")
+        )
+        line = Line(sheet, (sheet.row, FIRST_COLUMN - self.first), (0, 1), at or self.positions)
+        for position in self.positions:
+            sheet.put(*line.place(position), None, style)
+        sheet.row += 1
+        return sheet.fill(key, line, values, style, number_format, limits)
+
+
+@dataclass
+class Down:
+    sheet: Sheet
+    top: int
+    column: int
+    count: int
+
+    def line(
+        self,
+        key: str,
+        label: str,
+        values: Any,
+        number_format: str = MONEY,
+        style: str = "value",
+        limits: Limits | None = None,
+        total: str | None = None,
+    ) -> Line:
+        """`total` is a formula for the row beneath, or plain text for its label, or "" for just its rule."""
+        sheet, column = self.sheet, self.column
+        words = style in ("label", "open label", "open note", "input text")
+        sheet.put(self.top, column, label, "header label" if words else "header")
+        lines = _wrapped_lines(label, sheet.widths[column - 1])
+        sheet.heights[self.top] = max(sheet.heights.get(self.top, 0), 4 + 14 * lines)
+        line = Line(sheet, (self.top, column), (1, 0), range(1, self.count + 1))
+        if total is not None:
+            value = Formula(total) if total.startswith("=") else total or None
+            sheet.cells[line.place(self.count + 1)] = Entry(
+                value, "total label" if words else "total", number_format, self.count + 1
+            )
+            sheet.row = max(sheet.row, self.top + self.count + 2)
+        self.column += 1
+        return sheet.fill(key, line, values, style, number_format, limits)
+
+
+def _wrapped_lines(label: str, width: float) -> int:
+    return len(textwrap.wrap(label, max(int(width), 4))) or 1
+
+
+class Draft:
+    def __init__(self, template: str) -> None:
+        self.template = template
+        self.sheets: list[Sheet] = []
+        self.lines: dict[str, Line] = {}
+        self.names: dict[str, Area | str] = {
+            "riskload_template": f'"{template}"',
+            "riskload_format": str(FORMAT_VERSION),
+        }
+
+    def sheet(
+        self, name: str, title: str | Formula, subtitle: str, label_width: float, widths: Sequence[float]
+    ) -> Sheet:
+        sheet = Sheet(self, name, [1.5, label_width, *widths])
+        sheet.put(1, LABEL_COLUMN, title, "title")
+        sheet.heights[1], sheet.row = 28, 2
+        sheet.note(subtitle)
+        self.sheets.append(sheet)
+        return sheet
+
+    def resolve(self, formula: str, sheet: Sheet, position: int) -> str:
+        """The formula with each key in braces replaced by its cells."""
+
+        def cells(match: re.Match[str]) -> str:
+            line, how = self.lines[match[1]], match[2] or ""
+            owner = "" if line.sheet is sheet else str(line.area()).rpartition("!")[0] + "!"
+            if how == ":":
+                return owner + str(line.area()).rpartition("!")[2]
+            if how == "..":
+                return f"{owner}{_fixed(line.place(line.positions[0] - 1))}:{cell_name(*line.place(position - 1))}"
+            if how.startswith("@"):
+                return owner + _fixed(line.place(int(how[1:])))
+            return owner + cell_name(*line.place(position + {"": 0, "<": -1, ">": 1}[how]))
+
+        return _REFERENCE.sub(cells, formula)
+
+
+def _fixed(place: tuple[int, int]) -> str:
+    return f"${column_letters(place[1])}${place[0]}"

@@ -1,0 +1,1 @@
+"""Goal Seek and the fund's macros, which reach a workbook through one `Book` interface."""

@@ -1,0 +1,97 @@
+"""A loss and its terms, from whatever the user has: notation, a range, or a file."""
+
+import re
+from collections.abc import Sequence
+from itertools import islice
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from engine import Terms, parse_loss
+from engine.checks import InputError, quote
+from engine.layers.cover import AnyLoss
+from engine.notation.contract import TERM_WORDS, term_settings, terms_from
+from workbooks.tables import summary
+from workbooks.tables.columns import Table
+from workbooks.tables.headers import TABLE_WORDS
+from workbooks.tables.kinds import loss_from_table
+from workbooks.tables.ranges import table_from_rows
+from workbooks.tables.sheet_files import table_from_workbook
+from workbooks.tables.text_files import Progress, table_from_text_file
+from workbooks.xlsx.package import is_package, reading
+from workbooks.xlsx.values import Cell, error_name, is_blank, readings
+
+Source = str | Path | Sequence[Sequence[Cell]]
+
+
+def split_terms(text: str) -> tuple[dict[str, str], dict[str, str]]:
+    """Terms text as two sets of settings: the contract's, and those that say how to read a table."""
+    given = term_settings(text, TABLE_WORDS)
+    return {k: v for k, v in given.items() if k in TERM_WORDS}, {k: v for k, v in given.items() if k not in TERM_WORDS}
+
+
+def names_file(text: str) -> bool:
+    """Whether text is meant as a file's name. Notation has name=value in brackets, and no extension."""
+    text = text.strip()
+    return bool(re.search(r"\.[A-Za-z]\w{0,4}\"?$", text)) or (("/" in text or "\\" in text) and "=" not in text)
+
+
+def file_path(text: str | Path) -> Path:
+    """Windows' "Copy as path" puts quotes around it."""
+    if "\0" in str(text):
+        raise InputError("a file's name cannot hold a NUL character")
+    return Path(str(text).strip().strip('"'))
+
+
+def read_table(path: Path, options: dict[str, str], progress: Progress | None = None) -> Table:
+    with reading(path):
+        if is_package(path):
+            return table_from_workbook(path, options)
+        if "sheet" in options:
+            raise InputError("sheet= applies to a workbook, and this file is not one")
+        return table_from_text_file(path, options, progress)
+
+
+def unwrapped(source: Source) -> Source:
+    """A range whose only content is one cell of text holds notation, or a file's name."""
+    if isinstance(source, str | Path):
+        return source
+    first = list(islice((cell for row in source for cell in row if not is_blank(cell)), 2))
+    if not first:
+        raise InputError("loss is blank: give notation such as lognormal(mean=50, cv=2.3), a range, or a file")
+    if len(first) == 1 and isinstance(first[0], str) and not (readings(first[0]) or error_name(first[0])):
+        return first[0]
+    return source
+
+
+class Reading(NamedTuple):
+    loss: AnyLoss
+    summary: str
+    """How it was read, in words that follow "Read as"."""
+
+
+@np.errstate(all="ignore")
+def build_loss(
+    source: Source, options: dict[str, str], default_basis: str | None = None, progress: Progress | None = None
+) -> Reading:
+    source = unwrapped(source)
+    if isinstance(source, Path) or (isinstance(source, str) and names_file(source)):
+        return Reading(*loss_from_table(read_table(file_path(source), options, progress), options, default_basis))
+    if isinstance(source, str):
+        if options and "(" not in source:
+            raise InputError(f"the loss {quote(source)} is not notation, nor a file's name with its extension")
+        if options:
+            raise InputError(
+                f"{next(iter(options))}= says how to read a table, but this loss is notation: leave it out"
+            )
+        return Reading(loss := parse_loss(source), summary.of_loss(loss))
+    if "sheet" in options:
+        raise InputError("sheet= applies to a workbook file, and this loss is a range")
+    return Reading(*loss_from_table(table_from_rows(source, options), options, default_basis))
+
+
+def read_loss(source: Source, terms: str = "") -> tuple[AnyLoss, Terms]:
+    """The loss in notation, a file or rows of cells, and the contract's part of the terms text."""
+    contract, options = split_terms(terms)
+    return build_loss(source, options).loss, terms_from(contract)

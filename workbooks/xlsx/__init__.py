@@ -1,0 +1,1 @@
+"""The file format: the zip, its XML, addresses, and cells' values."""
