@@ -66,7 +66,8 @@ from xlfuncs.functions.premiums import (
     PHT_RISK_LAG,
     TRANSFORM_CALIBRATE,
 )
-from xlfuncs.functions.programme import LOSS_READ_AS, PRICE_PROGRAMME
+from xlfuncs.functions.programme import PRICE_PROGRAMME
+from xlfuncs.functions.reading import LOSS_READ_AS
 from xlfuncs.functions.surplus import (
     KNEUER_PREMIUM,
     KNEUER_ROL,

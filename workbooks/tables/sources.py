@@ -69,6 +69,8 @@ class Reading(NamedTuple):
     loss: AnyLoss
     summary: str
     """How it was read, in words that follow "Read as"."""
+    cautions: tuple[str, ...] = ()
+    """What the reading had to assume: one sentence each, with what to do."""
 
 
 @np.errstate(all="ignore")

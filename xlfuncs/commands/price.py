@@ -49,7 +49,9 @@ def price(options: Namespace) -> None:
             if not names_file(options.loss) and "(" not in options.loss and Path(options.loss[:255]).is_file()
             else options.loss
         )
-        loss, read_as = build_loss(source, reading, progress=lambda done: show(f"Reading {options.loss}: {done:.0%}"))
+        loss, read_as, _ = build_loss(
+            source, reading, progress=lambda done: show(f"Reading {options.loss}: {done:.0%}")
+        )
         results = []
         for number, priced in enumerate(engine.price_programme(loss, layers, assumptions), start=1):
             show(f"Pricing layer {number} of {len(layers)}")

@@ -21,7 +21,7 @@ from xlfuncs.functions.arguments import (
 )
 from xlfuncs.functions.declare import Arg, function
 from xlfuncs.functions.figures import entry, pick
-from xlfuncs.functions.loss_cache import prices_of, reading_of
+from xlfuncs.functions.loss_cache import prices_of
 
 CATEGORY = "riskload: layers"
 
@@ -101,18 +101,3 @@ def _column(price: engine.LayerPrice) -> dict[str, Any]:
     values, notes = price.figures()
     figures = {label: entry(partial(price.figure, label)) for label in values}
     return {"layer": price.layer.name, **figures, "notes": "; ".join(notes)}
-
-
-@function(
-    CATEGORY,
-    ("poisson(mean=10) x exponential(mean=1m)",),
-    "10 events a year on average; each layer applies to each event",
-    0,
-    "the notation",
-)
-def LOSS_READ_AS(
-    loss: Annotated[cells.Rows, LOSS],
-    terms: Annotated[str, Arg(cells.text, 'How to read a table, such as "years=10000".')] = "",
-) -> str:
-    """How a loss is read: its kind, the columns used, and any rows added together. Check it for each new table."""
-    return reading_of(loss, split_terms(terms)[1]).summary
