@@ -55,6 +55,7 @@ from engine.notation.contract import parse_assumptions, parse_layer, parse_terms
 from engine.notation.models import parse_loss, parse_transform
 from engine.programme.assumptions import Assumptions
 from engine.programme.layer import Layer
+from engine.programme.match import match_assumptions
 from engine.programme.price import LayerPrice, price_programme
 from engine.steinbach import compensation_factor, implied_capital, implied_r, risk_lag
 
@@ -113,6 +114,7 @@ __all__ = [
     "loss_ep",
     "loss_quantile",
     "marginal_surplus",
+    "match_assumptions",
     "minimum_premium",
     "minimum_rate_on_line",
     "option_rate",

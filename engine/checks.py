@@ -3,7 +3,7 @@
 import difflib
 import math
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -21,6 +21,19 @@ class InputError(ValueError):
 def show(value: float) -> str:
     """A number as a message prints it."""
     return f"{value:,.10g}" if abs(value) < 1e10 or abs(value) >= 1e16 else f"{value:,.0f}"
+
+
+def roughly(value: float, figures: int = 3) -> str:
+    """An amount as a caution prints it: to a few figures, in the notation's own m and bn."""
+    value = float(f"{value:.{figures}g}")
+    for size, unit in ((1e9, "bn"), (1e6, "m")):
+        if size <= abs(value) < 1e15:
+            return f"{value / size:,g}{unit}"
+    return show(value)
+
+
+def listed(words: Sequence[str], comma: str = ", ") -> str:
+    return " and ".join(filter(None, [comma.join(words[:-1]), *words[-1:]]))
 
 
 def quote(text: object, longest: int = 60) -> str:
@@ -86,10 +99,14 @@ def fraction(name: str, value: Real, *, zero: bool = True, one: bool = True) -> 
 
 
 def whole(name: str, value: float, low: int, high: int) -> int:
+    """A count. A formula may leave one whole only up to rounding."""
     number = real(name, value)
-    if number != int(number) or not low <= number <= high:
-        raise InputError(f"{name} must be a whole number from {low:,} to {high:,}, not {show(number)}")
-    return int(number)
+    nearest = round(number)
+    is_whole = abs(number - nearest) <= 1e-9 + 1e-14 * abs(number)
+    if not (is_whole and low <= nearest <= high):
+        written = show(number) if is_whole else repr(number)
+        raise InputError(f"{name} must be a whole number from {low:,} to {high:,}, not {written}")
+    return int(nearest)
 
 
 def series(name: str, values: Real, count: int | None = None) -> Real:

@@ -66,7 +66,7 @@ from xlfuncs.functions.premiums import (
     PHT_RISK_LAG,
     TRANSFORM_CALIBRATE,
 )
-from xlfuncs.functions.programme import PRICE_PROGRAMME
+from xlfuncs.functions.programme import MATCH_ASSUMPTIONS, PRICE_PROGRAMME
 from xlfuncs.functions.reading import LOSS_READ_AS
 from xlfuncs.functions.surplus import (
     KNEUER_PREMIUM,
@@ -130,6 +130,7 @@ __all__ = [
     "LOSS_QUANTILE",
     "LOSS_READ_AS",
     "LOSS_WEIBULL",
+    "MATCH_ASSUMPTIONS",
     "MR_CAPITAL",
     "MR_LINE",
     "MR_TABLE",

@@ -53,7 +53,13 @@ def _parser() -> argparse.ArgumentParser:
     price.add_argument(
         "--terms", action="append", default=[], help='for every layer, and how to read the file: "years=10000"'
     )
-    price.add_argument("--assume", action="append", default=[], help='such as "r=0.7, target_yield=6%%"')
+    price.add_argument(
+        "--assume", action="append", default=[], help='such as "r=0.7, method=PH, brokerage=10%%", or a file of them'
+    )
+    price.add_argument("--match", action="store_true", help="move each method until its total is the quotes' total")
+    price.add_argument(
+        "--loss-ratio", metavar="RATIO", help="match to this loss ratio, such as 60%%, and not to quotes"
+    )
     price.add_argument("--out", type=_workbook, help="also write the programme workbook, filled in")
     price.add_argument("--cedent", help="that workbook's title")
     for sub in (demo, price):
@@ -98,7 +104,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         parser.print_help()
         return 0
     if options.command == "price":
-        options.terms, options.assume = ", ".join(options.terms), ", ".join(options.assume)
+        options.terms = ", ".join(options.terms)
     run = getattr(importlib.import_module(f"xlfuncs.commands.{options.module}"), options.command)
     try:
         with np.errstate(all="ignore"):

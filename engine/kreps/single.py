@@ -135,6 +135,13 @@ def price_single_payment(
     return SinglePayment(mean, sd, level, investment, years, correlation, option, *cases, uses_option, assets, load)
 
 
+def net_premium(mean: float, sd: float, level: float, option: Growth) -> float:
+    """The premium by the best technique for a loss that is net of other premiums, and so may have any sign."""
+    with np.errstate(all="ignore"):
+        swap, hedged = (_dominant(*_cases(mean, sd, level, g, 0.0))[1] for g in (option.swapped(), option))
+    return float(checks.finite("risk load", hedged if hedged < swap else swap) + mean / option.safe)
+
+
 def _cases(mean: Real, sd: Real, level: Real, g: Growth, correlation: Real) -> tuple[Case, Case]:
     """The variance constraint (eqs. 23 to 27, with the sign of the correlation corrected), then safety (eq. 20)."""
     funds_sd, scaled_sd = g.hedged_variance**0.5, sd * g.hedged

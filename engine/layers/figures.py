@@ -100,7 +100,8 @@ def exhaust_probability(
 ) -> Real:
     """The chance that the year's cover is used up ("year"), or that one event takes the limit ("event").
 
-    By default it is the first where the year's cover has an end, and otherwise the second.
+    By default it is the first where the year's cover has an end, and otherwise the second. But where the
+    aad would swallow such an event, it is the chance that the year's recoveries reach one limit.
     """
     basis = basis and checks.choose("basis", basis, ("year", "event"))
     if basis == "event":
@@ -108,7 +109,10 @@ def exhaust_probability(
         model_of(loss, attachment + limit, attachment + limit)
 
     def measure(cover: Cover) -> Real:
-        if basis == "event" or (basis is None and np.isinf(cover.width).all()):
+        endless = basis is None and np.isinf(cover.width).all()
+        if endless and (cover.limit <= terms.aad).all():
+            return cover.annual.chance_at_least(cover.start + cover.limit)
+        if basis == "event" or endless:
             top = cover.attachment + cover.limit
             if isinstance(cover.loss, Distribution):
                 return cover.loss.chance_at_least(top)

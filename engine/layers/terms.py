@@ -24,13 +24,17 @@ class Terms:
     def __post_init__(self) -> None:
         checks.not_negative("aad", self.aad)
         checks.not_negative("aal", self.aal, infinite=True)
+        if 1 < checks.real("share", self.share) < 1 + 1e-12:  # as a sum of lines leaves it
+            object.__setattr__(self, "share", 1.0)
         checks.fraction("share", self.share)
         rates = tuple(checks.not_negative("reinstatement_rate", rate) for rate in self.reinstatement_rates)
         object.__setattr__(self, "reinstatement_rates", rates)
         for rate in rates:
             checks.require(rate <= 10, "reinstatement_rate is {0}: if you mean {0}%, add the percent sign", rate)
         if self.reinstatements != math.inf:
-            checks.whole("reinstatements", self.reinstatements, 0, 1000)
+            count = checks.whole("reinstatements", self.reinstatements, 0, 1000)
+            if count != self.reinstatements:
+                object.__setattr__(self, "reinstatements", float(count))
             if self.reinstatements and not rates:
                 raise InputError(
                     "reinstatements are stated, so reinstatement_rate must be too: "

@@ -4,13 +4,15 @@ import math
 import re
 from collections.abc import Iterable
 from dataclasses import fields, replace
+from typing import Any
 
-from engine import checks
 from engine.checks import InputError, quote
 from engine.layers.terms import Terms
 from engine.notation import syntax
-from engine.programme.assumptions import Assumptions
-from engine.programme.layer import Layer
+from engine.programme.assumptions import UNITS, Assumptions
+from engine.programme.layer import Layer, quoted_on_line
+from engine.programme.match import Match
+from engine.programme.methods import METHODS
 
 TERM_WORDS = ("aad", "aal", "reinstatements", "reinstatement_rate", "share")
 _ASSUMPTION = re.compile(rf"(?:^|[,;]) ?({'|'.join(f.name for f in fields(Assumptions))}) ?=", re.IGNORECASE)
@@ -66,10 +68,7 @@ def parse_layer(text: str, shared_terms: str = "") -> Layer:
     if "quote" not in given:
         return layer
     price = syntax.number("quote", given["quote"])
-    if given["quote"].endswith("%"):
-        checks.require(math.isfinite(limit), "a quote as a rate on line needs a limit: give it as an amount")
-        price *= limit * layer.terms.share
-    return replace(layer, quote=price)
+    return quoted_on_line(layer, price) if given["quote"].endswith("%") else replace(layer, quote=price)
 
 
 def split_layer(text: str) -> tuple[str, str]:
@@ -81,6 +80,27 @@ def split_layer(text: str) -> tuple[str, str]:
 
 
 def parse_assumptions(text: str) -> Assumptions:
-    """Text such as `r=0.7, target_yield=6%`. What it leaves out keeps its default."""
-    given = syntax.settings("assumption", syntax.checked("assumptions", text), [f.name for f in fields(Assumptions)])
-    return Assumptions(**{name: syntax.number(name, value) for name, value in given.items()})
+    """Text such as `r=0.7, method=PH`. What it leaves out keeps its default, and what follows a # is a remark."""
+    return assumptions_from(assumption_settings(text))
+
+
+def assumption_settings(text: str) -> dict[str, str]:
+    return syntax.settings("assumption", re.split(r"(?:^| )# ", syntax.checked("assumptions", text))[0], UNITS)
+
+
+def assumptions_from(given: dict[str, str]) -> Assumptions:
+    values: dict[str, Any] = {
+        name: text if UNITS[name] == "text" else syntax.number(name, text) for name, text in given.items()
+    }
+    return Assumptions(**values)
+
+
+def write_match(match: Match) -> str:
+    """The matched parameters, whatever else differs from its default, and a remark on each method not matched."""
+    moved, default = {method.parameter for method in METHODS if method.name not in match.reasons}, Assumptions()
+    settings = [
+        f"{name}={value if isinstance(value, str) else syntax.write_number(value)}"
+        for name, value, _ in match.assumptions.described()
+        if name in moved or value != getattr(default, name)
+    ]
+    return ", ".join(settings) + "".join(f" # {name} cannot be matched: {why}" for name, why in match.reasons.items())

@@ -1,10 +1,12 @@
-"""Every method's assumptions, as one value."""
+"""Every method's assumptions, and those that turn their premiums into a quote, as one value."""
 
 from dataclasses import dataclass, field, fields, make_dataclass
 from typing import Any
 
+from engine import checks
+from engine.programme.blend import weights_of
 from engine.programme.methods import METHODS
-from engine.programme.methods.method import Method, Unit
+from engine.programme.methods.method import Method, Unit, optional
 
 
 def _gathered() -> list[tuple[str, type, Any]]:
@@ -16,27 +18,54 @@ def _gathered() -> list[tuple[str, type, Any]]:
             users.setdefault(f.name, []).append(method.name)
     gathered: list[tuple[str, type, Any]] = []
     for name, methods in users.items():
-        about = first[name].metadata | {"meaning": f"{' and '.join(methods)}: {first[name].metadata['meaning']}"}
-        gathered.append((name, float, field(default=first[name].default, metadata=about)))
-    return gathered
+        f = first[name]
+        about = f.metadata | {"meaning": f"{' and '.join(methods)}: {f.metadata['meaning']}"}
+        gathered.append((name, float, field(default=f.default, metadata=about, kw_only=f.default is None)))
+    return sorted(gathered, key=lambda entry: entry[2].default is None)
 
 
 @dataclass(frozen=True)
 class Assumptions(make_dataclass("_Gathered", _gathered(), frozen=True)):  # type: ignore[misc]
-    """Every method's settings. The defaults are the papers' own examples, and not market advice."""
+    """Every method's settings. The defaults are the papers' own examples, and not market advice.
+
+    Those whose default is None are given by name, and have no effect until they are.
+    """
+
+    method: str | None = optional("text", "the technical premium's method, or a blend: PH 60% + Butsic 40%")
+    brokerage: float | None = optional("rate", "as a part of every gross premium")
+    expenses: float | None = optional("rate", "as a part of every gross premium")
+    minimum_rol: float | None = optional("rate", "the least technical rate on line, after costs")
+    subject_premium: float | None = optional("money", "the cedent's premium for the business covered")
+    unmatched: str | None = optional("text", "methods that could not be matched to the market")
 
     def __post_init__(self) -> None:
         methods_under(self)
+        if self.method is not None:
+            checks.require(isinstance(self.method, str), "method must be text, such as PH")
+            weights_of(self.method)
+        for name in ("brokerage", "expenses", "minimum_rol"):
+            checks.fraction(name, getattr(self, name) or 0.0, one=False)
+        checks.require(kept_after_costs(self) > 1e-9, "brokerage and expenses must total less than 100%")
+        if self.subject_premium is not None:
+            checks.positive("subject_premium", self.subject_premium)
 
-    def described(self) -> list[tuple[str, float, str]]:
-        """Each assumption's name, value and meaning."""
-        return [(f.name, getattr(self, f.name), f.metadata["meaning"]) for f in fields(self)]
+    def described(self) -> list[tuple[str, Any, str]]:
+        """The name, value and meaning of each assumption that has a value."""
+        return [
+            (f.name, value, f.metadata["meaning"]) for f in fields(self) if (value := getattr(self, f.name)) is not None
+        ]
 
 
 UNITS: dict[str, Unit] = {f.name: f.metadata["unit"] for f in fields(Assumptions)}
 """Each assumption's unit, by its name."""
+OPTIONAL = tuple(f.name for f in fields(Assumptions) if f.default is None)
 
 
 def methods_under(assumptions: Assumptions) -> dict[str, Method]:
     """Each method with its own share of the assumptions, by its name."""
     return {kind.name: kind(**{f.name: getattr(assumptions, f.name) for f in fields(kind)}) for kind in METHODS}
+
+
+def kept_after_costs(assumptions: Assumptions) -> float:
+    """The part of a gross premium that is left to pay for the risk."""
+    return 1 - (assumptions.brokerage or 0.0) - (assumptions.expenses or 0.0)

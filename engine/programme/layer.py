@@ -2,13 +2,26 @@
 
 import math
 from collections.abc import Callable, Hashable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any, TypeVar
+
+import numpy as np
 
 from engine import checks
 from engine.checks import InputError, show
 from engine.layers import figures
-from engine.layers.cover import AnyLoss
+from engine.layers.cover import AnyLoss, Cover, covers
+from engine.layers.net import Net, upfront_premium
 from engine.layers.terms import NO_TERMS, Terms
+from engine.losses.discrete import Outcomes
+from engine.losses.events import YearTable
+
+T = TypeVar("T")
+UNREACHED = (
+    "no loss reaches this layer, so it cannot be priced from these losses: "
+    "check its units, or use a model with a longer tail"
+)
 
 
 @dataclass(frozen=True)
@@ -24,7 +37,7 @@ class Layer:
         checks.not_negative("attachment", self.attachment)
         checks.not_negative("limit", self.limit, infinite=True)
         if self.quote is not None:
-            least = 1e-5 * self.limit * self.terms.share if math.isfinite(self.limit) else 0
+            least = 1e-5 * min(self.limit, self.terms.aal) * self.terms.share if math.isfinite(self.limit) else 0
             message = "quote is {}, which is money, and under 0.001% of the limit: is it a rate on line?"
             checks.require(checks.positive("quote", self.quote) >= least, message, self.quote)
 
@@ -33,32 +46,61 @@ class Layer:
         return f"{'unlimited' if math.isinf(self.limit) else show(self.limit)} xs {show(self.attachment)}"
 
 
+def is_aggregate(layer: Layer) -> bool:
+    """Whether what is sold is the aggregate limit: the limit is larger, or only caps the claims of a stop loss."""
+    terms = layer.terms
+    stop_loss = layer.attachment == 0 and terms.aad > 0 and not terms.reinstated
+    return math.isfinite(terms.aal) and (stop_loss or terms.aal < layer.limit)
+
+
+def line_of(layer: Layer) -> float:
+    """What a rate on line is a rate on, for the share."""
+    line = layer.terms.aal if is_aggregate(layer) else layer.limit
+    checks.require(math.isfinite(line) and line * layer.terms.share > 0, "a rate on line needs a limit")
+    return line * layer.terms.share
+
+
+def quoted_on_line(layer: Layer, rate: float) -> Layer:
+    limited = math.isfinite(min(layer.limit, layer.terms.aal))
+    checks.require(limited, "a quote as a rate on line needs a limit: give it as an amount")
+    return replace(layer, quote=rate * line_of(layer))
+
+
 class Memo:
     """Figures that are worked out once. A refusal is kept too, since it may have taken as long to reach."""
 
     def __init__(self) -> None:
-        self._known: dict[Hashable, float | InputError] = {}
+        self._known: dict[Hashable, Any] = {}
 
-    def get(self, key: Hashable, work_out: Callable[[], float]) -> float:
+    def get(self, key: Hashable, work_out: Callable[[], T]) -> T:
         if key not in self._known:
             try:
-                self._known[key] = float(work_out())
+                self._known[key] = work_out()
             except InputError as error:
                 self._known[key] = error.with_traceback(None)
-        if isinstance(value := self._known[key], InputError):
-            raise value
+        if isinstance(self._known[key], InputError):
+            raise self._known[key]
+        value: T = self._known[key]
         return value
 
 
 class Risk:
-    """What the methods ask about one layer on one loss. It depends on no assumption."""
+    """What the methods ask about one layer on one loss. It depends on no assumption.
+
+    A net figure is of the recoveries less the reinstatement premiums, at a given upfront premium.
+    """
 
     def __init__(self, loss: AnyLoss, layer: Layer) -> None:
-        self.loss, self.layer, self._memo = loss, layer, Memo()
+        self.loss, self.layer, self.memo = loss, layer, Memo()
         self.cover = layer.attachment, layer.limit, layer.terms
 
     def _measured(self, measure: Callable[..., float], *before: float) -> float:
-        return self._memo.get((measure, *before), lambda: measure(self.loss, *before, *self.cover))
+        return self.memo.get((measure, *before), lambda: float(measure(self.loss, *before, *self.cover)))
+
+    def sliced(self) -> Cover:
+        """The layer as a slice of its annual distribution. That may be large, so the loss keeps it, and not this."""
+        attachment, limit = np.array([[self.layer.attachment], [self.layer.limit]], dtype=float)
+        return covers(self.loss, attachment, limit, self.layer.terms, None)[0]
 
     @property
     def expected_loss(self) -> float:
@@ -81,13 +123,50 @@ class Risk:
         """The expected total premium, reinstatement premiums included, for each 1 of upfront premium."""
         return self._measured(figures.premiums_paid)
 
-    def safety_level(self, probability: float) -> float:
-        return max(self._measured(figures.loss_quantile, probability), self.expected_loss)
+    @property
+    def reached(self) -> bool:
+        return self.expected_loss > 0 or self.chance_of_attaching > 0
+
+    @property
+    def most(self) -> float:
+        """All that the cover can pay in a year."""
+        return self.net.share and self.net.share * float(self.net.tops[-1])
+
+    @property
+    def years(self) -> float:
+        """How many years the losses are a sample of. A model has no end of them."""
+        if isinstance(self.loss, YearTable) and self.loss.years is None:
+            return float(np.rint(self.loss.weights.sum() / (self.loss.weights @ self.loss.weights)))
+        return (self.loss.years if isinstance(self.loss, YearTable | Outcomes) else None) or math.inf
+
+    def quantile(self, probability: float) -> float:
+        return self._measured(figures.loss_quantile, probability)
+
+    @cached_property
+    def net(self) -> Net:
+        return Net.of(self.sliced())
+
+    def net_mean(self, premium: float) -> float:
+        return self.expected_loss - premium * (self.premiums_paid - 1)
+
+    def net_sd(self, premium: float) -> float:
+        weights = self.net.weights(premium)
+        if len(weights) == 1:
+            return self.sd and self.sd * abs(float(weights[0])) / self.net.share
+        covariances = self.memo.get("covariances", lambda: self.net.covariances(self.sliced()))
+        return math.sqrt(max(weights @ covariances @ weights, 0))
+
+    def net_quantile(self, premium: float, probability: float) -> float:
+        if not self.layer.terms.paid or self.net.share == 0:
+            return self.quantile(probability)
+        return self.net.quantile(premium, probability, self.quantile(probability) / self.net.share, self.sliced)
+
+    def upfront(self, price: Callable[[float], float]) -> float:
+        """The premium that equals `price`, which is a method's price of the net loss at a premium."""
+        return upfront_premium(price, self.premiums_paid)
 
     def rate_on_line(self, premium: float) -> float:
-        line = self.layer.limit if math.isfinite(self.layer.limit) else self.layer.terms.aal
-        checks.require(0 < line * self.layer.terms.share < math.inf, "a rate on line needs a limit")
-        return premium / (line * self.layer.terms.share)
+        return premium / line_of(self.layer)
 
     def loss_ratio(self, premium: float) -> float:
         checks.require(premium > 0, "a loss ratio needs a premium above 0")

@@ -6,15 +6,17 @@ from engine import checks
 from engine.checks import InputError
 from engine.layers.cover import AnyLoss
 from engine.programme.assumptions import Assumptions
+from engine.programme.cautions import cautions_on
 from engine.programme.layer import Layer, Memo, Risk
-from engine.programme.rows import FIGURES, QUOTE_FIGURES, ROWS, Pricing
+from engine.programme.pricing import Pricing
+from engine.programme.rows import ROWS, TABLE
 
 
 class LayerPrice:
     """One layer's figures, each computed when it is first asked for.
 
-    Premiums are upfront, for the share, and before expenses. With paid reinstatements, each Kreps premium
-    is the method's figure over the expected number of premiums paid, and a loss ratio counts those premiums.
+    Premiums are upfront and for the share. The methods' are before costs, and the technical premium is after them.
+    With paid reinstatements, Kreps' methods price the loss net of their premiums, and a loss ratio counts those.
     """
 
     def __init__(self, loss: AnyLoss, layer: Layer, assumptions: Assumptions) -> None:
@@ -23,28 +25,24 @@ class LayerPrice:
     def figure(self, label: str) -> float:
         """The figure with this label, or an InputError that says why it has no value."""
         row = ROWS[label if label in ROWS else checks.choose("figure", label, ROWS)]
-        return self._memo.get(row.label, lambda: checks.finite(row.label, row.work_out(self._pricing)))
+        return self._memo.get(row.label, lambda: float(checks.finite(row.label, row.work_out(self._pricing))))
 
     def figures(self) -> tuple[dict[str, float | None], list[str]]:
-        """Every figure, with None where there is none, and notes that say why."""
+        """Every figure whose inputs are given, with None where it has no value; and notes: why, then the cautions."""
         self.figure("expected loss")  # without it nothing has a value, so the layer is refused
         values: dict[str, float | None] = {}
         reasons: dict[str, str] = {}
-        for label in FIGURES + (QUOTE_FIGURES if self.layer.quote is not None else ()):
+        for label in (label for label in TABLE if ROWS[label].applies(self.layer, self._pricing.assumptions)):
             try:
                 values[label] = self.figure(label)
             except InputError as error:
                 values[label] = None
                 reasons.setdefault(str(error), f"no {label}: {error}")
-        attaching, notes = values["chance of attaching"], list(reasons.values())
-        if attaching == 0:
-            notes = [
-                "no loss reaches this layer, so it cannot be priced from these losses: check its units, or use a model "
-                "with a longer tail (any Butsic premium comes from scaling the losses up)"
-            ]
-        elif attaching:
-            notes += [note for method in self._pricing.methods.values() for note in method.notes(self._pricing.risk)]
-        return values, notes
+        return values, [*(reasons.values() if self._pricing.risk.reached else ()), *self.cautions()]
+
+    def cautions(self) -> list[str]:
+        """What the figures rest on that an actuary would mention: one sentence each, with what to do."""
+        return list(self._memo.get(cautions_on, lambda: cautions_on(self._pricing)))
 
 
 def price_programme(

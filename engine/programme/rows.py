@@ -4,33 +4,32 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from engine.butsic.layer_beta import layer_beta
-from engine.checks import InputError
-from engine.programme.assumptions import Assumptions, methods_under
-from engine.programme.layer import Memo, Risk
+from engine.programme.assumptions import Assumptions
+from engine.programme.layer import Layer, line_of
 from engine.programme.methods import METHODS
+from engine.programme.methods.kreps_investment import KrepsInvestment
 from engine.programme.methods.method import Unit
-
-
-class Pricing:
-    """One layer under one set of assumptions, which is what a row is worked out from."""
-
-    def __init__(self, risk: Risk, assumptions: Assumptions) -> None:
-        self.risk, self.assumptions, self.methods = risk, assumptions, methods_under(assumptions)
-        self._premiums = Memo()
-
-    def premium(self, method: str) -> float:
-        return self._premiums.get(method, lambda: self.methods[method].premium(self.risk))
-
-    def quote(self) -> float:
-        if self.risk.layer.quote is None:
-            raise InputError("the layer has no quote")
-        return self.risk.layer.quote
+from engine.programme.pricing import Pricing
 
 
 class Row(NamedTuple):
     label: str
     unit: Unit
     work_out: Callable[[Pricing], float]
+    needs: tuple[str, ...] = ()
+    """The inputs without which a table leaves it out: "quote", or the names of assumptions."""
+
+    def applies(self, layer: Layer, assumptions: Assumptions) -> bool:
+        return all(getattr(layer if name == "quote" else assumptions, name) is not None for name in self.needs)
+
+
+def key_of(label: str) -> str:
+    """A label as JSON and a workbook's names spell it."""
+    return label.lower().replace(" ", "_")
+
+
+def _safety_level(p: Pricing) -> float:
+    return next(method for method in p.methods.values() if isinstance(method, KrepsInvestment)).safety_level(p.risk)
 
 
 def _beta(p: Pricing) -> float:
@@ -51,7 +50,7 @@ def _method_rows(name: str) -> tuple[Row, ...]:
 
 
 def _implied_row(name: str, label: str, unit: Unit) -> Row:
-    return Row(label, unit, lambda p: p.methods[name].implied(p.risk, p.quote()))
+    return Row(label, unit, lambda p: p.implied(name))
 
 
 _RISK = (
@@ -60,13 +59,27 @@ _RISK = (
     Row("chance of attaching", "rate", lambda p: p.risk.chance_of_attaching),
     Row("chance of exhausting", "rate", lambda p: p.risk.chance_of_exhausting),
     Row("beta", "number", _beta),
-    Row("safety level", "money", lambda p: p.risk.safety_level(p.assumptions.safety_probability)),
+    Row("safety level", "money", _safety_level),
 )
 _IMPLIED = sorted(_implied_row(method.name, *method.implies) for method in METHODS if method.implies)
-_QUOTE = (*_premium_rows("quote", Pricing.quote), *_IMPLIED)
+_QUOTE = tuple(row._replace(needs=("quote",)) for row in (*_premium_rows("quote", Pricing.quote), *_IMPLIED))
+_SUBJECT = "subject_premium"
+_TECHNICAL = (
+    *(row._replace(needs=("method",)) for row in _premium_rows("technical", Pricing.technical)),
+    Row("adequacy", "ratio", Pricing.adequacy, ("method", "quote")),
+    Row("technical rate on subject", "rate", lambda p: p.rate_on_subject(p.technical()), ("method", _SUBJECT)),
+    Row("quote rate on subject", "rate", lambda p: p.rate_on_subject(p.quote()), ("quote", _SUBJECT)),
+)
+_ON_REQUEST = (
+    Row("premium before costs", "money", Pricing.blended, ("method",)),
+    Row("premiums paid", "number", lambda p: p.risk.premiums_paid),
+    Row("line", "money", lambda p: line_of(p.risk.layer)),
+)
 
-BLOCKS = (_RISK, *(_method_rows(method.name) for method in METHODS), _QUOTE)
-"""The rows in order, in the groups that a table rules off. The last needs a quote."""
-ROWS = {row.label: row for block in BLOCKS for row in block}
-FIGURES = tuple(row.label for block in BLOCKS[:-1] for row in block)
+BLOCKS = (_RISK, *(_method_rows(method.name) for method in METHODS), _QUOTE, _TECHNICAL)
+"""A table's rows in order, in the groups that it rules off."""
+ROWS = {row.label: row for block in (*BLOCKS, _ON_REQUEST) for row in block}
+FIGURES = tuple(row.label for block in BLOCKS[:-2] for row in block)
 QUOTE_FIGURES = tuple(row.label for row in _QUOTE)
+TECHNICAL_FIGURES = tuple(row.label for row in _TECHNICAL)
+TABLE = FIGURES + QUOTE_FIGURES + TECHNICAL_FIGURES

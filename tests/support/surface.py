@@ -23,7 +23,8 @@ def _call(name, function):
     for place, p in enumerate(parameters):
         if p.default is not p.empty:
             default = "no terms" if isinstance(p.default, engine.Terms) else repr(p.default)
-            yield f"{name} argument {place + 1}: {p.name}={default}"
+            where = "keyword" if p.kind is p.KEYWORD_ONLY else f"argument {place + 1}"
+            yield f"{name} {where}: {p.name}={default}"
 
 
 def _members(name, kind):

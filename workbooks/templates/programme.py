@@ -10,7 +10,7 @@ from engine import Assumptions, Layer, Terms
 from engine.checks import InputError
 from engine.programme.assumptions import UNITS
 from engine.programme.methods import METHODS
-from engine.programme.rows import ROWS
+from engine.programme.rows import FIGURES, QUOTE_FIGURES, ROWS
 from workbooks.layout.draft import (
     FINE_PERCENT,
     GENERAL,
@@ -28,7 +28,7 @@ from workbooks.xlsx.addresses import Area
 from workbooks.xlsx.values import Cell, error_name
 
 Functions = Mapping[str, Callable[..., Any]]
-_ITEMS = tuple(ROWS)
+_ITEMS = FIGURES + QUOTE_FIGURES
 _RETURN_PERIODS = (2, 5, 10, 25, 50, 100, 200, 250, 500, 1000)
 
 
@@ -250,10 +250,8 @@ def _detail(book: Draft, functions: Functions, given: Submission, layers: list[d
         )
         for item in _ITEMS
     ]
-    # The notes have a call of their own, made only when there are some: an array cannot hold a long text.
-    gaps = f'COUNTIF({{{_key(_ITEMS[0])}}}:{{{_key(_ITEMS[-1])}}},"n/a")>0'
-    remote = f"{{{_key('chance of attaching')}}}<=1-assumed_safety_probability"
-    notes_formula = f'=IF(ISNUMBER({{{_key(_ITEMS[0])}}}),IF(OR({gaps},{remote}),{call}"notes"),""),"")'
+    # The notes have a call of their own: an array cannot hold a long text.
+    notes_formula = f'=IF(ISNUMBER({{{_key(_ITEMS[0])}}}),{call}"notes"),"")'
     notes = [""] * len(layers)
     for position, layer in zip(positions, layers, strict=True):
         known: Any = [[""]] * len(_ITEMS)

@@ -9,14 +9,15 @@ from rich.table import Table
 
 from engine import Assumptions
 from engine.checks import show
-from engine.programme.rows import BLOCKS, FIGURES, QUOTE_FIGURES, ROWS
+from engine.programme.methods import METHODS
+from engine.programme.rows import BLOCKS, ROWS, TABLE, key_of
+from xlfuncs.functions import notes
 
-_LABEL_WIDTH = 3 + max(map(len, ROWS))
 _RULED = {"terms", *(block[-1].label for block in BLOCKS)}
 
 
 def _figure(label: str, layer: dict[str, Any], decimals: int) -> str:
-    value = layer.get(label.lower().replace(" ", "_"), "")
+    value = layer.get(key_of(label), "")
     if value is None or value == "":
         return "n/a" if value is None else ""
     rate = ".1e" if 0 < value < 1e-4 else ".2%"
@@ -40,15 +41,16 @@ def print_report(report: dict[str, Any], assumptions: Assumptions) -> None:
     """Layers are columns, in as many tables as the terminal's width needs, so that no figure is ever cut."""
     console, layers = Console(markup=False, highlight=False, emoji=False), report["layers"]
     console.print(f"Loss: {report['loss']}\nRead as {report['read_as']}.", soft_wrap=True)
-    largest = max(layer["expected_loss"] for layer in layers)
+    largest = max(layer["expected_loss"] or 0 for layer in layers)
     decimals = max(0, 4 - math.floor(math.log10(largest))) if largest > 1e-9 else 2
-    labels = FIGURES + (QUOTE_FIGURES if any("quote_premium" in layer for layer in layers) else ())
+    labels = [label for label in TABLE if any(key_of(label) in layer for layer in layers)]
+    label_width = 3 + max(map(len, labels))
     columns = [
         [layer["layer"], _terms(layer), *(_figure(label, layer, decimals) for label in labels)] for layer in layers
     ]
     width = 2 + max(len(line) for column in columns for cell in column for line in cell.split("\n"))
-    console.width = max(console.width, _LABEL_WIDTH + width)
-    fit = (console.width - _LABEL_WIDTH) // width
+    console.width = max(console.width, label_width + width)
+    fit = (console.width - label_width) // width
     for start in range(0, len(columns), fit):
         part = columns[start : start + fit]
         table = Table("", box=box.HORIZONTALS, show_edge=False, pad_edge=False, collapse_padding=True)
@@ -58,10 +60,35 @@ def print_report(report: dict[str, Any], assumptions: Assumptions) -> None:
             if any(column[row] for column in part):
                 table.add_row(label, *(column[row] for column in part), end_section=label in _RULED)
         console.print("", table, sep="\n")
-    for layer in layers:
-        for note in layer["notes"]:
-            console.print(f"\n{layer['layer']}: {note}.")
-    console.print("\nPremiums are upfront, for the share, and before expenses.")
-    console.print('The assumptions follow. Set your own as in --assume "r=0.7, target_yield=6%".\n')
+    remarks = notes.grouped([layer["layer"] for layer in layers], (layer["notes"] for layer in layers))
+    for remark in (*notes.of_losses(report["cautions"]), *remarks, *_matching(report)):
+        console.print(f"\n{remark}")
+    console.print("\nPremiums are upfront, and for the share. Each method's is before brokerage and expenses.")
+    if any(layer["aal"] is not None for layer in layers):
+        console.print("A stop loss's rate on line is on its aal, as is that of a layer whose aal is below its limit.")
+    console.print('The assumptions follow. Set your own as in --assume "r=0.7, method=PH, brokerage=10%".\n')
     for name, value, meaning in assumptions.described():
-        console.print(f"  {f'{name}={value:g}':26}{meaning}", soft_wrap=True)
+        setting = f"{name}={value}" if isinstance(value, str) else f"{name}={value:.{12 if value > 1e5 else 6}g}"
+        console.print(f"  {setting:25} {meaning}", soft_wrap=True)
+
+
+def _matching(report: dict[str, Any]) -> list[str]:
+    """What was matched, and which layer each method then finds the best value."""
+    if "match" not in report:
+        return []
+    unmatched, loss_ratio = report["match"]["unmatched"], report["match"]["loss_ratio"]
+    lines = [f"{name} cannot be matched: {why}." for name, why in unmatched.items()]
+    others, quoted = "other " * bool(unmatched), [layer for layer in report["layers"] if layer.get("quote_premium")]
+    if loss_ratio is not None:
+        return [*lines, f"Each {others}method is matched to a loss ratio of {100 * loss_ratio:g}%."]
+    best = []
+    for method in METHODS:
+        key = key_of(f"{method.name} premium")
+        if len(quoted) > 1 and method.name not in unmatched and all((layer[key] or 0) > 0 for layer in quoted):
+            best.append(f"\n  by {method.name}: {max(quoted, key=lambda x: x['quote_premium'] / x[key])['layer']}")
+    return [
+        *lines,
+        f"Each {others}method is matched to the quotes' total."
+        + " The best paid layer is" * bool(best)
+        + "".join(best),
+    ]

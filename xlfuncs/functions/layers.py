@@ -77,7 +77,8 @@ def LAYER_EXHAUST_PROB(
     """The chance that a layer is exhausted in a year.
 
     By default that is the year's whole cover, where reinstatements or an aggregate limit end it, and
-    otherwise one full limit in one event.
+    otherwise one full limit in one event. Where an aad of a limit or more would swallow that event, it is
+    the chance that the year's recoveries reach one limit.
     """
     return engine.exhaust_probability(loss, attachment, limit, terms, basis)
 

@@ -1,17 +1,28 @@
 """Butsic's fair premium, as a programme's method."""
 
+import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 
-from engine.butsic.fair_premium import CapitalCost, fair_premium
+from engine.butsic.fair_premium import CapitalCost, FairPremium, fair_premium
+from engine.checks import roughly
+from engine.layers.cover import model_of
 from engine.layers.transforms import LocationShift
+from engine.losses.distribution import Distribution
+from engine.losses.events import YearTable
 from engine.programme.layer import Risk
 from engine.programme.methods.method import Method, assumed
+
+_FAR_SDS, _MANY_TIMES = 2.0, 4.0
+_SLIGHT = 0.05
+"""A part of a per-event layer's premium that is too small to mention."""
 
 
 @dataclass(frozen=True)
 class Butsic(Method):
     name = "Butsic"
     summary = "scales the loss, discounts, and adds the tax cost of capital"
+    parameter = "load"
 
     risk_free: float = assumed(0.036, "rate", "risk-free rate")
     load: float = assumed(0.5, "rate", "overall risk load, by scaling the gross loss")
@@ -26,6 +37,35 @@ class Butsic(Method):
     def _cost(self) -> CapitalCost:
         return CapitalCost(self.line_capital_ratio, self.line_factor, self.risk_free, self.tax_rate)
 
-    def premium(self, risk: Risk) -> float:
+    def _fair(self, risk: Risk) -> FairPremium:
         attachment, limit, terms = risk.cover
-        return float(fair_premium(risk.loss, attachment, limit, LocationShift(self.load), self._cost(), terms).premium)
+        shift = LocationShift(self.load)
+        return risk.memo.get(self, lambda: fair_premium(risk.loss, attachment, limit, shift, self._cost(), terms))
+
+    def premium(self, risk: Risk) -> float:
+        return float(self._fair(risk).premium)
+
+    def trials(self) -> Sequence[float]:
+        return 0.0, 0.1, 0.25, 0.5, 1.0, 2.0, 4.0, 9.99
+
+    def notes(self, risk: Risk) -> list[str]:
+        fair, notes, loss = self._fair(risk), [], model_of(risk.loss)
+        value = float(fair.certainty_equivalent)
+        # Many small claims make the gross loss steady, which says nothing against a working layer's load.
+        on_the_total = isinstance(loss, Distribution) or risk.layer.attachment == 0
+        if risk.expected_loss > 0 and (on_the_total or value > _MANY_TIMES * risk.expected_loss):
+            gross = loss if isinstance(loss, Distribution | YearTable) else loss.annual(0.0, math.inf)
+            mean, variance = gross.gross[:2] if isinstance(gross, YearTable) else gross.moments()
+            if (sds := self.load * mean / math.sqrt(variance)) > _FAR_SDS:
+                notes.append(
+                    f"Butsic's load moves the gross loss by {roughly(sds)} sds, and values this layer at "
+                    f"{roughly(value / risk.expected_loss)} times its expected loss: "
+                    f"set a load that suits so steady a loss, such as load={50 * self.load / sds:.2g}%"
+                )
+        slight = 0.0 if on_the_total else _SLIGHT * (value + fair.capital_cost)
+        if fair.cost.tax_cost * (fair.capital - risk.most) > slight:
+            notes.append(
+                f"Butsic charges for capital of {roughly(float(fair.capital))}, above all that the cover can pay, "
+                f"{roughly(risk.most)}: set line_capital_ratio and line_factor for this line"
+            )
+        return notes

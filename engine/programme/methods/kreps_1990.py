@@ -1,10 +1,12 @@
 """Kreps' risk load from marginal surplus, as a programme's method."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from engine.kreps.surplus import implied_reluctance, reluctance
 from engine.programme.layer import Risk
 from engine.programme.methods.method import Implied, Method, assumed
+from engine.programme.remote import Remote
 
 
 @dataclass(frozen=True)
@@ -12,6 +14,7 @@ class Kreps1990(Method):
     name = "Kreps 1990"
     summary = "adds reluctance times the sd"
     implies = Implied("implied reluctance", "number")
+    parameter = "target_return"
 
     target_return: float = assumed(0.12, "rate", "return on marginal surplus")
     z: float = assumed(3.1, "number", "standard deviations that surplus covers")
@@ -24,7 +27,15 @@ class Kreps1990(Method):
         return float(reluctance(self.target_return, self.z, self.correlation))
 
     def premium(self, risk: Risk) -> float:
-        return (risk.expected_loss + self._reluctance() * risk.sd) / risk.premiums_paid
+        load = self._reluctance()
+        return risk.upfront(lambda premium: risk.net_mean(premium) + load * risk.net_sd(premium))
 
     def implied(self, risk: Risk, quote: float) -> float:
-        return float(implied_reluctance(quote * risk.premiums_paid, risk.expected_loss, risk.sd))
+        return float(implied_reluctance(quote * risk.premiums_paid, risk.expected_loss, risk.net_sd(quote)))
+
+    def trials(self) -> Sequence[float]:
+        return 0.0, 0.1, 0.3, 0.6, 1.0
+
+    def remote_premium(self, remote: Remote, premium: float) -> float:
+        mean, sd = remote.moments_without()
+        return premium - mean - self._reluctance() * sd

@@ -1,13 +1,18 @@
 """Kreps' investment-equivalent price, as a programme's method."""
 
+import math
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 from engine import checks
-from engine.kreps.investment import Investment
-from engine.kreps.single import minimum_rate_on_line, price_single_payment
+from engine.checks import InputError, show
+from engine.kreps.investment import Growth, Investment
+from engine.kreps.single import minimum_rate_on_line, net_premium
 from engine.numerics.roots import solve
-from engine.programme.layer import Risk
-from engine.programme.methods.method import Implied, Method, assumed
+from engine.programme.layer import Risk, line_of
+from engine.programme.methods.method import Implied, Method, assumed, optional
+from engine.programme.remote import Remote
 
 
 @dataclass(frozen=True)
@@ -15,39 +20,93 @@ class KrepsInvestment(Method):
     name = "Kreps investment"
     summary = "prices the layer as the reinsurer's only business, and discounts"
     implies = Implied("implied target yield", "rate")
+    parameter = "target_yield"
 
     target_yield: float = assumed(0.053, "rate", "annual yield of the target investment")
     yield_sd: float = assumed(0.084, "rate", "annual sd of that yield")
     safety_probability: float = assumed(0.999, "rate", "chance that the funds cover the loss")
     years_to_pay: float = assumed(1.0, "number", "years until the loss is paid")
     risk_free: float = assumed(0.036, "rate", "risk-free rate")
+    limit_held: float | None = optional("rate", "the least safety level, as a part of the limit")
 
     def __post_init__(self) -> None:
         self._investment()
         checks.fraction("safety_probability", self.safety_probability, zero=False)
         checks.between("years_to_pay", checks.positive("years_to_pay", self.years_to_pay), 0, 200)
+        checks.fraction("limit_held", self.limit_held or 0.0)
 
     def _investment(self) -> Investment:
         return Investment(self.target_yield, self.yield_sd, self.risk_free)
 
+    @cached_property
+    def _growth(self) -> Growth:
+        return self._investment().over(self.years_to_pay)
+
+    def _held(self, risk: Risk) -> float:
+        """The recovery that is funded however remote it is (section II.3). An unlimited layer has no limit to hold."""
+        if not (self.limit_held and risk.most) or math.isinf(min(risk.layer.limit, risk.layer.terms.aal)):
+            return 0.0
+        return min(self.limit_held * line_of(risk.layer), risk.most)
+
+    def safety_level(self, risk: Risk) -> float:
+        return max(risk.quantile(self.safety_probability), risk.expected_loss, self._held(risk))
+
+    def _price(self, risk: Risk, premium: float) -> float:
+        """Of the loss net of reinstatement premiums, at this upfront premium."""
+        mean, sd, held = risk.net_mean(premium), risk.net_sd(premium), self._held(risk)
+        least = max(mean, risk.net.at(premium, held / risk.net.share)) if held else mean
+
+        def price(level: float) -> float:
+            return net_premium(mean, sd, max(level, least), self._growth)
+
+        if not risk.net.rises(premium) and price(risk.net.largest(premium)) == price(least):
+            return price(least)  # variance decides at any level, which saves a search for the quantile
+        return price(risk.net_quantile(premium, self.safety_probability))
+
     def premium(self, risk: Risk) -> float:
-        moments = risk.expected_loss, risk.sd, risk.safety_level(self.safety_probability)
-        return float(price_single_payment(*moments, self._investment(), self.years_to_pay).premium) / risk.premiums_paid
+        return risk.upfront(lambda premium: self._price(risk, premium))
 
     def implied(self, risk: Risk, quote: float) -> float:
-        def premium(target_yield: float) -> float:
-            return replace(self, target_yield=target_yield).premium(risk)
+        def gap(target_yield: float) -> float:
+            return replace(self, target_yield=target_yield)._price(risk, quote) - quote
 
-        low, high = premium(self.risk_free), premium(1.0)
-        checks.require(quote >= low, "the quote is below {}, so it earns less than the risk-free rate", low)
-        checks.require(quote <= high, "the quote is above {}, so it earns more than 100% a year", high)
-        return solve(lambda y: premium(y) - quote, self.risk_free, 1.0, 1e-12)
+        if gap(self.risk_free) > 0:
+            least = replace(self, target_yield=self.risk_free).premium(risk)
+            raise InputError(f"the quote is below {show(least)}, so it earns less than the risk-free rate")
+        checks.require(gap(1.0) >= 0, "the quote is so high that it earns more than 100% a year")
+        return solve(gap, self.risk_free, 1.0, 1e-12)
+
+    def trials(self) -> Sequence[float]:
+        return [*(self.risk_free + (1 - self.risk_free) * part for part in (0, 0.03, 0.1, 0.3)), 1.0]
+
+    def remote_premium(self, remote: Remote, premium: float) -> float:
+        mean, sd = remote.moments_without()
+        level = min(self.safety_level(remote.risk), remote.risk.layer.terms.share * remote.amount)
+        return premium - net_premium(mean, sd, max(level, mean), self._growth)
 
     def notes(self, risk: Risk) -> list[str]:
-        if risk.chance_of_attaching > 1 - self.safety_probability:
-            return []
-        least = minimum_rate_on_line(self._investment(), self.years_to_pay)
-        return [
-            "the layer is more remote than safety_probability, so Kreps investment prices its variance alone; "
-            f"holding the full limit would cost a rate on line of at least {least:.2%}"
-        ]
+        premium, notes = self.premium(risk), []
+        if self.years_to_pay != 1:
+            notes.append(
+                f"the methods are on different bases, as only Kreps investment uses years_to_pay={self.years_to_pay:g} "
+                "(Butsic discounts for one year, and the others not at all): compare them at years_to_pay=1"
+            )
+        limited = math.isfinite(min(risk.layer.limit, risk.layer.terms.aal))
+        remote = risk.chance_of_attaching <= 1 - self.safety_probability
+        priced = "the layer is more remote than safety_probability, so Kreps investment prices its variance alone"
+        if limited and self.limit_held != 1:
+            least = minimum_rate_on_line(self._investment(), self.years_to_pay)
+            advice = "to fund the whole limit, assume limit_held=100%"
+            if risk.rate_on_line(premium) < least and self.safety_level(risk) < min(line_of(risk.layer), risk.most):
+                cause = f"{priced}, which is" if remote else "the Kreps investment premium is"
+                notes.append(f"{cause} below his minimum rate on line of {least:.2%}: {advice}")
+            elif remote:
+                notes.append(f"{priced}: {advice}")
+        elif remote and not limited:
+            notes.append(f"{priced}: raise safety_probability")
+        if risk.years * (1 - self.safety_probability) < 1 - 1e-9 and self.safety_level(risk) < risk.most * (1 - 1e-9):
+            notes.append(
+                f"{show(risk.years)} years cannot show a safety level at {100 * self.safety_probability:g}%, so Kreps "
+                "investment takes the worst of them: use a fitted model, or a lower safety_probability"
+            )
+        return notes

@@ -1,19 +1,26 @@
 """What a pricing method is."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Sequence
 from dataclasses import dataclass, field
-from typing import ClassVar, Literal, NamedTuple
+from typing import Any, ClassVar, Literal, NamedTuple
 
 from engine.checks import InputError
 from engine.programme.layer import Risk
+from engine.programme.remote import Remote
 
-Unit = Literal["money", "rate", "ratio", "number"]
+Unit = Literal["money", "rate", "ratio", "number", "text"]
 """How a figure is shown. A rate and a ratio are both percentages, a rate to one more place."""
 
 
 def assumed(default: float, unit: Unit, meaning: str) -> float:
     """A method's field. Methods that name the same assumption share it, and the first gives its default."""
     return field(default=default, metadata={"unit": unit, "meaning": meaning})
+
+
+def optional(unit: Unit, meaning: str) -> Any:
+    """A field that is None until it is given, and is listed only then."""
+    return field(default=None, kw_only=True, metadata={"unit": unit, "meaning": meaning})
 
 
 class Implied(NamedTuple):
@@ -31,6 +38,8 @@ class Method(ABC):
     summary: ClassVar[str]
     """What it does, as the rest of a sentence that starts with its name."""
     implies: ClassVar[Implied | None] = None
+    parameter: ClassVar[str] = ""
+    """The assumption that is moved to match the market."""
 
     @abstractmethod
     def premium(self, risk: Risk) -> float:
@@ -40,6 +49,14 @@ class Method(ABC):
         """The parameter at which the premium is the quote."""
         raise InputError(f"{self.name} has no implied parameter")
 
+    def trials(self) -> Sequence[float]:
+        """Values of the parameter, from the least load to the most, between which to look for a match."""
+        return ()
+
+    def remote_premium(self, remote: Remote, premium: float) -> float:
+        """About how much of an unlimited layer's premium is for its remote losses."""
+        return remote.mean()
+
     def notes(self, risk: Risk) -> list[str]:
-        """What a reader should know about this method's premium for this layer."""
+        """Cautions on this method's premium for this layer: one sentence each, with what to do."""
         return []

@@ -1,6 +1,7 @@
 """Layers priced side by side."""
 
 import pytest
+from scipy import optimize
 
 import engine
 
@@ -11,12 +12,25 @@ def test_a_programme_gives_each_methods_own_price_and_reads_a_quote_back():
         engine.parse_terms("reinstatements=1, reinstatement_rate=50%, share=25%"),
     )
     assumed = engine.Assumptions(r=0.7, target_yield=0.06, target_return=0.2)
-    mean, sd, level = engine.layer_mean(loss, 5, 10, terms), engine.layer_sd(loss, 5, 10, terms), 5.0
-    paid = 1 + 0.5 * engine.layer_mean(loss, 5, 10, engine.Terms(aal=10)) / 10
+    mean, first = engine.layer_mean(loss, 5, 10, terms), engine.Terms(aal=10)
+    used, unused = engine.layer_mean(loss, 5, 10, first), engine.layer_mean(loss, 5, 10, engine.Terms(10, 10))
+    paid = 1 + 0.5 * used / 10
+
+    def net(premium):
+        """The mean, sd and worst of the net loss, from the first cover and the second."""
+        slope, sds = 0.25 - 0.05 * premium, [engine.layer_sd(loss, 5, 10, t) for t in (first, engine.Terms(10, 10))]
+        variance = (slope * sds[0]) ** 2 + (0.25 * sds[1]) ** 2 + 2 * slope * 0.25 * (10 - used) * unused
+        return mean - premium * (paid - 1), variance**0.5, 5 - 0.5 * premium
+
+    investment = engine.Investment(0.06, 0.084, 0.036)
     expected = {
-        "Kreps 1990": ((mean + 0.62 / 1.2 * sd) / paid, "implied reluctance", 0.62 / 1.2),
+        "Kreps 1990": (
+            optimize.fixed_point(lambda p: net(p)[0] + 0.62 / 1.2 * net(p)[1], 1, xtol=1e-12).item(),
+            "implied reluctance",
+            0.62 / 1.2,
+        ),
         "Kreps investment": (
-            engine.price_single_payment(mean, sd, level, engine.Investment(0.06, 0.084, 0.036)).premium / paid,
+            optimize.brentq(lambda p: engine.price_single_payment(*net(p), investment).premium - p, 0, 2),
             "implied target yield",
             0.06,
         ),

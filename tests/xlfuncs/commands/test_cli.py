@@ -16,10 +16,44 @@ def test_demo_prices_and_writes_the_templates_but_overwrites_nothing(run):
     Path("programme.xlsx").write_text("mine")
     code, output, _ = run("demo")
     assert code == 0
-    assert all(label in output for label in ("Kreps investment premium", "PH premium", "beta", "r=0.813", "7,235,772"))
+    assert all(
+        label in output for label in ("Kreps investment premium", "PH premium", "beta", "7,235,772", "is matched")
+    )
     assert {path.stem for path in Path().iterdir()} == set(TEMPLATES)
     assert Path("programme.xlsx").read_text() == "mine"
-    assert len(json.loads(run("demo", "--json")[1])["layers"]) == 3
+    layers = json.loads(run("demo", "--json")[1])["layers"]
+    assert len(layers) == 3
+    for key in ("kreps_1990", "kreps_investment", "butsic", "ph"):
+        assert sum(layer[f"{key}_premium"] for layer in layers) == pytest.approx(40.5e6)
+
+
+def test_one_layers_refusal_does_not_lose_the_others(run):
+    command = "price", "pareto(alpha=0.9, threshold=1)", "--layer", "unlimited xs 9", "--layer", "1 xs 1"
+    code, output, message = run(*command, "--json")
+    refused, priced = json.loads(output)["layers"]
+    assert (code, refused["expected_loss"]) == (1, None)
+    assert priced["expected_loss"] == pytest.approx(10 * (2**0.1 - 1))
+    assert message.startswith("riskload: unlimited xs 9: the mean")
+    assert "unlimited xs 9: not priced: the mean" in run(*command)[1]
+
+
+def test_a_companys_assumptions_are_kept_in_a_file_and_typed_ones_replace_them(run):
+    Path("ours, 2027.txt").write_text("# agreed in May\nmethod = PH\nr=0.9  # for property\nbrokerage=20%\n", "utf-16")
+    flags = "--assume", "r=0.5", "--assume", "ours, 2027.txt", "--json"
+    (layer,) = json.loads(run("price", "bernoulli(p=1%, amount=1m)", "--layer", "1m xs 0", *flags)[1])["layers"]
+    assert layer["technical_premium"] == pytest.approx(125_000)
+
+
+def test_matching_to_a_loss_ratio(run):
+    output = run("price", "exponential(mean=2m)", "--layer", "1m xs 1m", "--loss-ratio", "80%")[1]
+    assert output.count(" 80.0%") == 4
+
+
+def test_the_readers_cautions_reach_the_terminal_and_the_json(run, monkeypatch):
+    read = price.build_loss("gamma(mean=1, cv=1)", {})._replace(cautions=("Row 3 was left out.",))
+    monkeypatch.setattr(price, "build_loss", lambda *_, **__: read)
+    assert "The losses: Row 3 was left out.\n" in run("price", "x.csv")[1]
+    assert json.loads(run("price", "x.csv", "--json")[1])["cautions"] == ["Row 3 was left out."]
 
 
 def test_price_as_json(run):
