@@ -1,5 +1,6 @@
 """The notation for losses and transforms. A family is one entry: the sets of parameters that define it."""
 
+import math
 import re
 from collections.abc import Callable, Mapping
 from typing import TypeVar
@@ -8,12 +9,17 @@ from engine import checks
 from engine.checks import InputError
 from engine.layers import transforms
 from engine.layers.transforms import Calibrated, Transform
+from engine.losses.bounded import bounded
 from engine.losses.counts import Frequency
 from engine.losses.discrete import Discrete
 from engine.losses.distribution import Distribution
 from engine.losses.events import EventModel
 from engine.losses.families import Burr, Gamma, GeneralisedPareto, Lognormal, Normal, Weibull
+from engine.losses.piecewise_pareto import PiecewisePareto
 from engine.notation import syntax
+from engine.rating.fit import Fit
+from engine.rating.likelihoods import FAMILIES
+from engine.rating.matching import Match
 
 T = TypeVar("T")
 Forms = Mapping[str, Callable[..., T]]
@@ -40,6 +46,7 @@ SEVERITIES: dict[str, Forms[Distribution]] = {
     "gpd": {"shape scale threshold": GeneralisedPareto, "shape scale": GeneralisedPareto},
     "weibull": {"shape scale": Weibull},
     "burr": {"alpha gamma scale": Burr},
+    "piecewise_pareto": {"thresholds alphas": PiecewisePareto},
     "bernoulli": {"p amount": Discrete.bernoulli},
 }
 FREQUENCIES: dict[str, Forms[Frequency]] = {
@@ -58,19 +65,33 @@ TRANSFORMS: dict[str, Forms[Transform]] = {
 }
 
 _LOSS_EXAMPLE = "lognormal(mean=50, cv=2.3), or poisson(mean=10) x exponential(mean=1m)"
+_LISTS = ("thresholds", "alphas")
+"""Parameters that are several numbers, with / between them."""
+_BOUNDS = ("above", "cap")
 
 
-def _build(name: str, inside: str, forms: Forms[T]) -> T:
-    names = dict.fromkeys(word for form in forms for word in form.split())
+def _value(word: str, text: str) -> float | tuple[float, ...]:
+    if word in _LISTS:
+        return tuple(syntax.number(word, part) for part in text.split("/"))
+    if word in _BOUNDS and text.endswith("%"):
+        raise InputError(f"{word} is an amount, and not a percentage")
+    return syntax.number(word, text, unlimited=word == "cap")
+
+
+def _build(name: str, inside: str, forms: Forms[T], bound: Callable[..., T] | None = None) -> T:
+    """`bound` takes what was made, with any of above= and cap=."""
+    names = [*dict.fromkeys(word for form in forms for word in form.split()), *(_BOUNDS if bound else ())]
     given = syntax.settings(f"{name} parameter", inside, names)
+    bounds = {word: given.pop(word) for word in _BOUNDS if word in given}
     for form, make in forms.items():
         if set(form.split()) == set(given):
             try:
-                return make(*(syntax.number(word, given[word]) for word in form.split()))
+                made = make(*(_value(word, given[word]) for word in form.split()))
+                return bound(made, **{w: _value(w, text) for w, text in bounds.items()}) if bound and bounds else made
             except InputError as error:
                 raise InputError(f"in {name}(...), {error}") from None
     ways = " or ".join("(" + ", ".join(f"{word}=" for word in form.split()) + ")" for form in forms)
-    raise InputError(f"{name} takes {ways}, but was given {', '.join(given) or 'nothing'}")
+    raise InputError(f"{name} takes {ways}, but was given {', '.join([*given, *bounds]) or 'nothing'}")
 
 
 def parse_loss(text: str) -> Distribution | EventModel:
@@ -79,7 +100,7 @@ def parse_loss(text: str) -> Distribution | EventModel:
     calls = [syntax.call("loss", part, _LOSS_EXAMPLE) for part in parts]
     named = [(checks.choose("distribution", name, [*SEVERITIES, *FREQUENCIES]), inside) for name, inside in calls]
     counts = [_build(name, inside, FREQUENCIES[name]) for name, inside in named if name in FREQUENCIES]
-    sizes = [_build(name, inside, SEVERITIES[name]) for name, inside in named if name in SEVERITIES]
+    sizes = [_build(name, inside, SEVERITIES[name], bounded) for name, inside in named if name in SEVERITIES]
     if len(sizes) != 1 or len(counts) > 1:
         raise InputError(f"a loss is one severity, with at most one frequency before it, such as {_LOSS_EXAMPLE}")
     return EventModel(counts[0], sizes[0]) if counts else sizes[0]
@@ -94,10 +115,25 @@ def parse_transform(text: str) -> Transform | None:
     return _build(name, inside, TRANSFORMS[name])
 
 
-def write_call(name: str, parameters: Mapping[str, float | None]) -> str:
+def write_call(name: str, parameters: Mapping[str, float | tuple[float, ...] | None]) -> str:
     """The notation for a family or a transform, from those of its parameters that are given."""
-    inside = ", ".join(f"{word}={syntax.write_number(v)}" for word, v in parameters.items() if v is not None)
+    listed = {word: v if isinstance(v, tuple) else (v,) for word, v in parameters.items() if v is not None}
+    inside = ", ".join(f"{word}={'/'.join(map(syntax.write_number, values))}" for word, values in listed.items())
     return f"{name}({inside})"
+
+
+def write_loss(result: Fit | Match) -> str:
+    """The notation for a fitted or a matched model."""
+    mean, contagion = result.model.frequency.mean, result.model.frequency.contagion
+    variance = mean * (1 + contagion * mean) if contagion else None
+    count = write_call("negbin" if contagion else "poisson", {"mean": mean, "variance": variance})
+    if isinstance(result, Fit):
+        start = "above" if FAMILIES[result.family].truncated else "threshold"
+        return f"{count} x {write_call(result.family, result.parameters | {start: result.threshold})}"
+    cap = result.cap if result.cap < math.inf else None
+    severity = write_call("piecewise_pareto", {"thresholds": result.thresholds, "alphas": result.alphas, "cap": cap})
+    checks.require(len(severity) + len(count) < syntax.LONGEST - 3, "there are too many layers to write as notation")
+    return f"{count} x {severity}"
 
 
 def write_transform(transform: Transform) -> str:

@@ -21,14 +21,22 @@ FAMILIES = {
     "gpd": st.builds(lambda shape: f"gpd(shape={shape}, scale={{one}}, threshold={{one}})", st.floats(-1.5, 0.45)),
     "weibull": st.builds(lambda shape: f"weibull(shape={shape}, scale={{one}})", st.floats(0.3, 10)),
     "burr": st.builds(lambda index, g: f"burr(alpha={index / g}, gamma={g}, scale={{one}})", heavy, st.floats(0.5, 6)),
+    "piecewise_pareto": st.builds(
+        lambda low, top: f"piecewise_pareto(thresholds={{one}}/{{two}}, alphas={low}/{top})", st.floats(0.1, 8), heavy
+    ),
     "bernoulli": st.builds(lambda p: f"bernoulli(p={p}, amount={{one}})", st.floats(1e-6, 0.99)),
 }
-every_family = pytest.mark.parametrize("family", SEVERITIES)
+BOUNDED = {
+    "above": st.builds(lambda cv: f"lognormal(mean={{one}}, cv={cv}, above={{one}})", cv),
+    "cap": st.builds(lambda alpha: f"lomax(alpha={alpha}, scale={{one}}, cap={{two}})", st.floats(0.2, 8)),
+}
+FAMILIES |= BOUNDED
+every_family = pytest.mark.parametrize("family", [*SEVERITIES, *BOUNDED])
 widths = st.lists(st.floats(0.01, 2), min_size=1, max_size=4)
 
 
 def draw(data, family, unit=1.0):
-    return engine.parse_loss(data.draw(FAMILIES[family]).format(one=unit))
+    return engine.parse_loss(data.draw(FAMILIES[family]).format(one=unit, two=2 * unit))
 
 
 def tower(widths):
@@ -53,7 +61,7 @@ def test_layers_add_up(family, data, widths, text):
 @given(st.data(), st.floats(1e-6, 1e12), st.floats(0, 1.5), st.floats(0.01, 5))
 def test_scaling_holds(family, data, unit, attachment, limit):
     text = data.draw(FAMILIES[family])
-    small, large = engine.parse_loss(text.format(one=1)), engine.parse_loss(text.format(one=unit))
+    small, large = engine.parse_loss(text.format(one=1, two=2)), engine.parse_loss(text.format(one=unit, two=2 * unit))
     for figure in (engine.layer_mean, engine.layer_sd, lambda loss, *layer: engine.pht_premium(loss, 0.7, *layer)):
         expected = unit * figure(small, attachment, limit)
         assert figure(large, attachment * unit, limit * unit) == pytest.approx(expected, rel=1e-8, abs=1e-13 * unit)

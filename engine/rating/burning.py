@@ -1,0 +1,64 @@
+"""Burning cost: what a layer would have paid in each past year, over that year's premium."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from engine import checks
+from engine.checks import InputError, Real, show
+from engine.layers.terms import NO_TERMS, Terms
+from engine.losses.distribution import ROUNDING
+from engine.rating.submission import History, Listing, gap_above, required_premium, rounded_up, rows_of
+
+
+@dataclass(frozen=True, eq=False)
+class BurningCost:
+    """The arrays have one entry for each year of the history. `recoveries` are developed, and after annual terms."""
+
+    history: History
+    counts: Real
+    layer_losses: Real
+    recoveries: Real
+    cautions: tuple[str, ...]
+
+    @property
+    def loss_cost(self) -> float:
+        """All years' recoveries over all years' premium."""
+        return float(self.recoveries.sum() / self.history.premiums.sum())
+
+    @property
+    def expected_loss(self) -> float:
+        """The loss cost on next year's premium."""
+        return self.loss_cost * required_premium(self.history)
+
+
+def burning_cost(
+    listing: Listing, history: History, attachment: float = 0.0, limit: float = math.inf, terms: Terms = NO_TERMS
+) -> BurningCost:
+    """Each trended claim goes through the layer. A year's total is developed, and then meets the annual terms."""
+    checks.not_negative("attachment", attachment)
+    checks.not_negative("limit", limit, infinite=True)
+    if terms.reinstated and limit == math.inf:
+        raise InputError("reinstatements need a limit to reinstate: give the layer one, or leave them out")
+    rows, years = rows_of(history, listing), len(history.years)
+    hits = listing.as_if > attachment * (1 + ROUNDING)
+    totals = np.bincount(rows, np.minimum(listing.as_if - attachment, limit) * hits, years)
+    most = terms.aal if terms.reinstatements == math.inf else min(terms.aal, (terms.reinstatements + 1) * limit)
+    recoveries = terms.share * np.clip(totals * history.development - terms.aad, 0, most)
+    cautions = tuple(_cautions(listing, attachment, limit))
+    return BurningCost(history, np.bincount(rows, hits, years), totals, recoveries, cautions)
+
+
+def _cautions(listing: Listing, attachment: float, limit: float) -> Iterator[str]:
+    if gap := gap_above(listing, attachment):
+        yield f"{gap}, so claims to this layer may be missing: ask for smaller claims, or state reported="
+    largest = float(listing.as_if.max())
+    if largest < attachment + limit < math.inf or largest <= attachment:
+        yield (
+            f"the largest claim is {show(rounded_up(largest or 1e-9))}, so the burning cost charges nothing for "
+            "the cover above that: compare a fit, or exposure rating"
+        )
+    if ((listing.amounts >= listing.cap) & (listing.as_if < attachment + limit)).any():
+        yield "claims at the cap may be larger than they are listed, so the burning cost may be too low: compare a fit"

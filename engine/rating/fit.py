@@ -1,0 +1,190 @@
+"""Frequency x severity, by maximum likelihood on the claims above a threshold."""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from engine import checks
+from engine.checks import InputError, Real, show
+from engine.layers.figures import layer_mean
+from engine.layers.terms import NO_TERMS, Terms
+from engine.losses.distribution import ROUNDING
+from engine.losses.events import EventModel
+from engine.numerics.roots import solve
+from engine.rating.claim_count import ClaimCount
+from engine.rating.likelihoods import FAMILIES, Likelihood, Sample
+from engine.rating.plausible import Plausible
+from engine.rating.submission import History, Listing, complete_above, gap_above, rounded_up
+
+CLAIMS_A_PARAMETER = 5
+
+
+@dataclass(frozen=True, eq=False)
+class Fit:
+    """One family fitted above `threshold`. The model has no smaller claims, so it prices no layer below that."""
+
+    threshold: float
+    _likelihood: Likelihood
+    _shape: float
+    _rate: float
+    _count: ClaimCount
+
+    @property
+    def family(self) -> str:
+        return self._likelihood.name
+
+    @property
+    def claims(self) -> int:
+        """How many are above the threshold."""
+        return self._count.total
+
+    @cached_property
+    def model(self) -> EventModel:
+        return self._model(self._shape, self._rate, 1.0)
+
+    def _model(self, shape: float, rate: float, count: float) -> EventModel:
+        return EventModel(self._count.frequency(count), self._likelihood.severity(shape, rate, self.threshold))
+
+    @property
+    def parameters(self) -> dict[str, float]:
+        """The severity's, as the notation names them."""
+        return self._likelihood.parameters(self._shape, self._rate, self.threshold)
+
+    @cached_property
+    def standard_errors(self) -> dict[str, float]:
+        """Those of the parameters and of the "frequency", from the observed information."""
+        errors = self._plausible.standard_errors(self.threshold)
+        return errors | {"frequency": self.model.frequency.mean * math.sqrt(self._count.dispersion / self.claims)}
+
+    @property
+    def log_likelihood(self) -> float:
+        """The severity's, with the claims in units of the threshold, so that it is the same in any currency."""
+        return self._plausible.top
+
+    @property
+    def aic(self) -> float:
+        return 2 * self._likelihood.size - 2 * self.log_likelihood
+
+    @cached_property
+    def _plausible(self) -> Plausible:
+        return Plausible(self._likelihood, self._shape, self._rate, self.claims / self._count.dispersion)
+
+    def expected_loss(self, attachment: float, limit: float = math.inf, terms: Terms = NO_TERMS) -> float:
+        message = "the layer attaches at {}, but the fit has no claims below its threshold, {}: lower the threshold"
+        checks.require(attachment >= self.threshold * (1 - ROUNDING), message, attachment, self.threshold)
+        return float(layer_mean(self.model, attachment, limit, terms))
+
+    def range_end(self, side: int, attachment: float, limit: float = math.inf, terms: Terms = NO_TERMS) -> float:
+        """The low (side -1) or the high (side 1) end of the expected loss's 90% range, by profile likelihood."""
+        self.expected_loss(attachment, limit, terms)
+
+        def loss(shape: float, rate: float, count: float) -> float:
+            model = self._model(shape, rate, count)
+            if model.severity.tail_index < 1.001 and limit == terms.aal == math.inf:
+                return math.inf
+            return float(layer_mean(model, attachment, limit, terms))
+
+        end = self._plausible.extreme(loss, side)
+        checks.require(end < math.inf, "the range has no top, as the tail may have no mean: give the layer a limit")
+        return end
+
+    def points(self, most: int = 200) -> tuple[Real, Real, Real]:
+        """For a chart: claims from the largest down, and how often each is reached in a year, as seen and as fitted.
+
+        The frequency seen is Kaplan and Meier's, which allows for censoring. Of many claims, the largest are all kept.
+        """
+        sample, model = self._likelihood.sample, self.model
+        sizes = np.sort(sample.exact)
+        censored = np.repeat(sample.floors, sample.repeats.astype(int))
+        at_risk = np.arange(len(sizes), 0, -1) + len(censored) - np.searchsorted(censored, sizes)
+        reaching = np.append(1, np.cumprod(1 - 1 / at_risk)[:-1])[np.searchsorted(sizes, sizes)]
+        steps = np.arange(min(most, len(sizes)))
+        ranks = steps + np.rint(np.geomspace(1, len(sizes) - len(steps) + 1, len(steps))).astype(int) - 1
+        amounts, mean = self.threshold * sizes[::-1][ranks], model.frequency.mean
+        return amounts, mean * reaching[::-1][ranks], mean * model.severity.chance_above(amounts)
+
+    @property
+    def cautions(self) -> tuple[str, ...]:
+        """On this family's fit."""
+        found = []
+        if self._plausible.flat:
+            found.append(
+                f"the {self.family}'s likelihood is flat, so very different parameters fit about as well: "
+                "rely on the layer's range, and not on the standard errors"
+            )
+        if (largest := self.model.severity.support[1]) < math.inf:
+            found.append(
+                f"the fitted {self.family} allows no claim above {show(rounded_up(largest))}, so cover above that "
+                "is free: compare pareto"
+            )
+        return tuple(found)
+
+    @property
+    def count_cautions(self) -> tuple[str, ...]:
+        """On the number of claims, which every family shares."""
+        return tuple(self._count.cautions)
+
+
+def fit_claims(
+    listing: Listing,
+    threshold: float,
+    family: str = "pareto",
+    history: History | None = None,
+    count: str = "poisson",
+    develop: bool = False,
+) -> Fit:
+    """Fit the trended claims that are strictly above `threshold`, allowing for that truncation and for censoring.
+
+    The count is "poisson" or "negbin". A history scales it to next year's premium, and with `develop` its development
+    factors apply to the number of claims.
+    """
+    kind = FAMILIES[checks.choose("family", family, tuple(FAMILIES))]
+    negbin = checks.choose("count", count, ("poisson", "negbin")) == "negbin"
+    sample, chosen = _sample(listing, checks.positive("threshold", threshold), kind)
+    claim_count = ClaimCount(listing, chosen, history, negbin, develop)
+    claim_count.frequency()
+    with np.errstate(all="ignore"):
+        likelihood = kind(sample)
+        shape = _peak(likelihood) if kind.size > 1 else 0.0
+        return Fit(threshold, likelihood, shape, likelihood.best_rate(shape), claim_count)
+
+
+def _sample(listing: Listing, threshold: float, kind: type[Likelihood]) -> tuple[Sample, Real]:
+    """The claims above the threshold, and which of the listing they are."""
+    if gap := gap_above(listing, threshold):
+        enough = f"use a threshold of at least {show(rounded_up(complete_above(listing, math.inf)))}"
+        lower = ", or state a lower reporting threshold with reported=" * (listing.reported is None)
+        raise InputError(f"{gap}, so a fit from {show(threshold)} would miss claims: {enough}{lower}")
+    chosen = listing.as_if > threshold * (1 + ROUNDING)
+    known, censored = chosen, np.empty(0)
+    if listing.cap < math.inf:
+        capped = listing.amounts >= listing.cap * (1 - ROUNDING)
+        censored = (capped * listing.cap * listing.factors)[capped] / threshold
+        message = "cap is {}, but must be above the threshold, {}, even after trend"
+        checks.require(censored.min(initial=2) > 1 + ROUNDING, message, listing.cap, threshold)
+        known = chosen & ~capped
+    exact, least = listing.as_if.compress(known), CLAIMS_A_PARAMETER * kind.size
+    if len(exact) < least:
+        where = "above the threshold" + " and below the cap" * bool(censored.size)
+        other = ", or use pareto" * (len(exact) >= CLAIMS_A_PARAMETER)
+        raise InputError(
+            f"too few claims: {kind.name} needs {least} {where}, and there are {len(exact)}. Lower the threshold{other}"
+        )
+    exact /= threshold
+    return Sample(exact, censored), chosen
+
+
+def _peak(likelihood: Likelihood) -> float:
+    """Walk uphill, in growing steps, until the slope turns."""
+    bounds = likelihood.bounds
+    near = min(max(likelihood.start(), bounds[0]), bounds[1])
+    rising = likelihood.slope(near) > 0
+    step = 0.25 if rising else -0.25
+    while near != bounds[rising]:
+        far = min(max(near + step, bounds[0]), bounds[1])
+        if (likelihood.slope(far) > 0) != rising:
+            return solve(likelihood.slope, near, far, 1e-10, 1e-10)
+        near, step = far, 2 * step
+    raise InputError(f"the {likelihood.name} fit does not converge, because {likelihood.at_bounds[rising]}")

@@ -1,0 +1,135 @@
+"""What a cedent sends: a listing of claims, brought to the year being priced, and a premium history."""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from engine import checks
+from engine.checks import InputError, Real, show
+
+_LONGEST_TREND = 150
+
+
+def trend_factors(times: Real, trend: float, to: float) -> Real:
+    """What each claim is multiplied by. Times are in years, so the middle of 2027 is 2027.5."""
+    times, to = checks.series("times", times), checks.real("to", to)
+    furthest = times[np.argmax(abs(to - times))]
+    checks.require(
+        abs(to - furthest) <= _LONGEST_TREND,
+        f"to={math.floor(to)} is over {_LONGEST_TREND} years from the claim of year {math.floor(furthest)}: "
+        "trend needs calendar years, with to= written as they are",
+    )
+    return (1 + checks.rate("trend", trend)) ** (to - times)
+
+
+def rounded_up(amount: float) -> float:
+    """To a whole number, or to four figures where that is finer."""
+    places = max(3 - math.floor(math.log10(amount)), 0)
+    return float(math.ceil(round(amount * 10**places, 6)) / 10**places)
+
+
+@dataclass(frozen=True, eq=False)
+class Listing:
+    """Claims from the ground up, as they were reported, with each one's year and trend factor.
+
+    `span` is the number of years observed, loss-free ones included. The listing holds every claim above `reported`,
+    and one of `cap` or more is known only to be at least `cap`. Both are before trend.
+    """
+
+    amounts: Real
+    years: Real = None
+    factors: Real = 1.0
+    span: float | None = None
+    reported: float | None = None
+    cap: float = math.inf
+
+    def __post_init__(self) -> None:
+        amounts = checks.not_negative("a claim", checks.series("amounts", self.amounts))
+        object.__setattr__(self, "amounts", amounts)
+        if np.ndim(checks.positive("a trend factor", self.factors)):
+            object.__setattr__(self, "factors", checks.series("factors", self.factors, len(amounts)))
+        if self.years is not None:
+            object.__setattr__(self, "years", checks.series("years", self.years, len(amounts)))
+        if self.span is not None:
+            checks.positive("years", self.span)
+        if self.reported is not None:
+            checks.not_negative("reported", self.reported)
+        checks.require(checks.not_negative("cap", self.cap, infinite=True) > 0, "cap must be above 0")
+
+    @cached_property
+    def as_if(self) -> Real:
+        """The claims after trend."""
+        return self.amounts * self.factors
+
+
+@dataclass(frozen=True, eq=False)
+class History:
+    """The years observed, with each one's premium on today's level and the factor that develops its layer losses."""
+
+    years: Real
+    premiums: Real
+    development: Real = 1.0
+    next_premium: float | None = None
+
+    def __post_init__(self) -> None:
+        years = checks.series("years", self.years)
+        order = np.argsort(years)
+        for name, word in (("premiums", "premium"), ("development", "development factor")):
+            values = checks.series(name, getattr(self, name), len(years))
+            if (bad := np.flatnonzero(values <= 0)).size:
+                raise InputError(f"the {word} of {years[bad[0]]:g} is {show(values[bad[0]])}, but must be above 0")
+            object.__setattr__(self, name, values[order])
+        object.__setattr__(self, "years", years[order])
+        if (twice := self.years[1:][np.diff(self.years) == 0]).size:
+            raise InputError(f"the history has {twice[0]:g} twice: give each year one row")
+        if self.next_premium is not None:
+            checks.positive("next_premium", self.next_premium)
+
+
+def complete_above(listing: Listing, wanted: float) -> float:
+    """After trend, the amount above which no claim is missing, for one who wants those above `wanted`."""
+    reported = min(float(listing.amounts.min()), wanted) if listing.reported is None else listing.reported
+    return reported * float(np.max(listing.factors))
+
+
+def gap_above(listing: Listing, wanted: float) -> str | None:
+    """Why claims above `wanted` may be missing, if any may be."""
+    complete = complete_above(listing, wanted)
+    if wanted >= complete * (1 - 1e-12):
+        return None
+    factor = float(np.max(listing.factors))
+    cause = f"the listing is complete only above {show(rounded_up(complete))}"
+    if factor != 1:
+        basis = "its reporting threshold" if listing.reported is not None else "taken as its reporting threshold"
+        cause = f"after trend {cause} ({show(complete / factor)}, {basis}, times {factor:.4g})"
+    return cause
+
+
+def rows_of(history: History, listing: Listing) -> Real:
+    """Each claim's place among the years."""
+    if listing.years is None:
+        raise InputError("the claims need a year or a date each, to be set against the history")
+    if (missing := np.setdiff1d(listing.years, history.years)).size:
+        raise InputError(
+            f"there are claims in {_listed(missing)}, but the history has no premium then: "
+            "add each such year to the history, or leave its claims out"
+        )
+    if listing.span not in (None, len(history.years)):
+        raise InputError(f"years={listing.span:g}, but the history has {len(history.years)} years: leave years= out")
+    return np.searchsorted(history.years, listing.years)
+
+
+def required_premium(history: History) -> float:
+    """Next year's premium. Where every year's has been the same, it need not be stated."""
+    if history.next_premium is None and np.ptp(history.premiums) > 1e-9 * history.premiums[0]:
+        raise InputError(
+            "scaling by the history needs next year's premium: add it to the terms, "
+            f"as in next_premium={history.premiums[-1]:.10g}, which is that of {history.years[-1]:g}"
+        )
+    return history.next_premium or float(history.premiums[0])
+
+
+def _listed(years: Real) -> str:
+    return ", ".join(f"{year:g}" for year in years[:6]) + " and others" * (len(years) > 6)
