@@ -62,7 +62,10 @@ def _parser() -> argparse.ArgumentParser:
     )
     price.add_argument("--out", type=_workbook, help="also write the programme workbook, filled in")
     price.add_argument("--cedent", help="that workbook's title")
-    for sub in (demo, price):
+    read = command("read", "read", "say how a loss file is read, without pricing it")
+    read.add_argument("file", type=Path)
+    read.add_argument("--terms", action="append", default=[], help='how to read it, such as "years=10, loss=Incurred"')
+    for sub in (demo, price, read):
         sub.add_argument("--json", action="store_true", help="print JSON in place of a table")
 
     new = command("new", "books", "write a template, or list them", writes=True)

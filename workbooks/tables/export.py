@@ -1,43 +1,99 @@
-"""A loss file as clean rows for a sheet: only the columns that pricing uses, with numbers as numbers."""
+"""A loss file as clean rows for a sheet, which read as the file does."""
 
 import datetime
+from dataclasses import replace
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
 from engine.checks import InputError
-from workbooks.tables.columns import Column, Table
-from workbooks.tables.headers import YEAR_ROLES
-from workbooks.tables.kinds import kind_of
-from workbooks.tables.selection import without_total
+from workbooks.tables import roles, units
+from workbooks.tables.account import Account
+from workbooks.tables.columns import Column
+from workbooks.tables.formats.text_files import Progress
+from workbooks.tables.reading import CARRIED, read
+from workbooks.tables.selection import visible
 from workbooks.tables.sources import read_table
-from workbooks.tables.text_files import Progress
-from workbooks.tables.units import in_plain_units
+from workbooks.tables.table import MEASURED, Table
+from workbooks.tables.totals import without_grand_total
 from workbooks.xlsx.addresses import LAST_ROW
 from workbooks.xlsx.values import Cell
 
-_LABELS = (*YEAR_ROLES, "event", "model")
+_OF_THE_FILE = ("sheet", "decimal", "percent", "hidden")
 
 
-def rows_for_sheet(
-    path: Path, options: dict[str, str], progress: Progress | None = None, most: int | None = None
-) -> list[list[Cell]]:
+class Export(NamedTuple):
+    rows: list[list[Cell]]
+    """Any titles, the header, and then the table."""
+    options: dict[str, str]
+    """The terms that the rows still need."""
+    account: str
+    """How the file reads, or why it cannot be priced yet."""
+
+
+@np.errstate(all="ignore")
+def export(path: Path, options: dict[str, str], progress: Progress | None = None, most: int | None = None) -> Export:
     """Given `most`, a longer table gives no rows."""
-    table = in_plain_units(without_total(read_table(path, options, progress)), options)
-    if most is not None and len(table.rows) > most:
-        return []
-    if table.numeric_extras and set(table.columns) == {"loss"}:
-        kind_of(table, options)  # the extra columns are dropped here, so what they put in doubt is settled first
-    if len(table.rows) >= LAST_ROW:
-        raise InputError(
-            f"the table has {len(table.rows):,} rows, more than a sheet holds: use the file's name as the loss"
-        )
-    columns = [(role, column) for role, group in table.columns.items() for column in group]
-    cells = [_cells(table, role, column) for role, column in columns]
-    return [[column.name for _, column in columns], *map(list, zip(*cells, strict=True))]
+    table = read_table(path, options, progress)
+    if most is not None and len(table) > most:
+        return Export([], options, "")
+    if len(table) >= LAST_ROW - 100:
+        raise InputError(f"the table has {len(table):,} rows, more than a sheet holds: use the file's name as the loss")
+    whole = _outcome(table)
+    account = f"It cannot be priced yet: {whole}." if isinstance(whole, str) else f"Read as {whole.text()}."
+    table = visible(without_grand_total(units.with_numbers(_afresh(table))))
+    titles = [*table.titles, *(CARRIED + caution for caution in table.account.cautions)]
+    table = replace(units.as_fractions(table), options={k: v for k, v in options.items() if k not in _OF_THE_FILE})
+    table = replace(table, hidden_rows=(), columns=tuple(map(_without_percent, table.columns)))
+    columns = _needed(table)
+    cells = [_cells(table, column) for column in columns]
+    rows = [*([title] for title in titles), [column.name for column in columns], *map(list, zip(*cells, strict=True))]
+    return Export(rows, table.options, account)
 
 
-def _cells(table: Table, role: str, column: Column) -> list[Cell]:
-    numbers = column.numbers if role in _LABELS else table.lenient(column)
+def rows_for_sheet(path: Path, options: dict[str, str], progress: Progress | None = None) -> list[list[Cell]]:
+    return export(path, options, progress).rows
+
+
+def _afresh(table: Table) -> Table:
+    """With an account that holds only what was said of the file."""
+    of_file = table.account
+    return replace(
+        table, account=Account(sheet=of_file.sheet, other_sheets=of_file.other_sheets, cautions=[*of_file.cautions])
+    )
+
+
+def _outcome(table: Table) -> Account | str:
+    try:
+        return read(_afresh(table)).account
+    except InputError as error:
+        return str(error)
+
+
+def _without_percent(column: Column) -> Column:
+    is_chance = column.role.name in ("probability", "exceedance", "weight", "rate")
+    return replace(column, name=column.name.replace("(%)", "").replace("%", "").strip()) if is_chance else column
+
+
+def _needed(table: Table) -> list[Column]:
+    """A column may hold names that should not travel, so it is left out if the table reads the same without it."""
+    whole, columns = _outcome(table), list(table.columns)
+    if isinstance(whole, str) or any(roles.by_number(text) for text in table.options.values()):
+        return columns
+    for spare in [table.having(""), *([column] for column in table.having(""))]:
+        fewer = [column for column in columns if column not in spare]
+        lean = _outcome(replace(table, columns=tuple(fewer))) if len(fewer) < len(columns) else ""
+        if isinstance(lean, Account) and replace(lean, left_out=[], notes=[]) == replace(whole, left_out=[], notes=[]):
+            columns = fewer
+    return columns
+
+
+def _cells(table: Table, column: Column) -> list[Cell]:
+    numbers = column.numbers
+    if column.role.name in MEASURED or (
+        column.shape in ("amounts", "fractions") and not column.role.name and table.mark
+    ):
+        numbers = table.lenient(column)
     others = [c if isinstance(c, datetime.date) else str(c).strip()[:200] for c in column.others]
     return list(np.where(np.isnan(numbers), np.array([*others, None], dtype=object)[column.codes], numbers))

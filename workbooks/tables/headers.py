@@ -1,106 +1,166 @@
-"""The names that columns go by, and finding the row that holds them."""
+"""Finding a table's header, which may be under titles, in two rows, or over a row of units."""
 
+import datetime
 import re
 from collections.abc import Sequence
+from itertools import pairwise, zip_longest
+from typing import NamedTuple
 
-from engine.checks import InputError, fold, quote
-from workbooks.xlsx.values import Cell, is_blank, plain_number, readings
+from engine.checks import InputError, quote
+from workbooks.tables import words
+from workbooks.tables.date_text import is_date
+from workbooks.tables.roles import IGNORED, STOREYS, assign, role_of
+from workbooks.xlsx.values import Cell, currency_of, is_blank, plain_number, readings
 
 SEARCHED_ROWS = 60
-FILTERS = ("SampleType", "SummaryId", "EPCalc", "EPType", "perspcode", "anlsid", "CatalogTypeCode")
-YEAR_ROLES = ("period", "year", "date")
-"""The columns that can give an event's year, the best first."""
-TABLE_WORDS = (
-    *("years", "loss", "year", "event", "basis", "table", "samples", "rate", "uncertainty", "tail", "below"),
-    *("decimal", "percent", "sheet", "SampleId", *FILTERS),
+Rows = Sequence[Sequence[Cell]]
+
+_UNIT_WORDS = re.compile(
+    r"in|of|units?|text|date|id|no|number|code|name|years?|yrs?|per|annum|p|a|1|100|percent|amount|[dmy]+|s"
 )
-"""The words in terms text that say how to read a table."""
-
-_NAMES = {
-    "loss": "loss losses size amount perspvalue claimsize claimamount lossamount losssize severity outcome outcomes "
-    "amountofloss sizeofloss valueofloss gross net oep aep",
-    "period": "period periodid yearid",
-    "year": "year years simyear simulationyear accidentyear lossyear yearofloss eventyear underwritingyear uwyear "
-    "treatyyear policyyear calendaryear yearofaccount ay uy uwy yoa",
-    "date": "date lossdate dateofloss eventdate accidentdate claimdate occurrencedate dateofoccurrence "
-    "dateofaccident dateofevent lossdt dol",
-    "weight": "weight weights periodweight yearweight",
-    "probability": "probability probabilities prob p chance",
-    "rate": "rate rates eventrate annualrate frequency annualfrequency",
-    "return period": "returnperiod returnperiods returnperiodyears rp returntime",
-    "exceedance": "exceedanceprobability exceedenceprobability exceedanceprob probabilityofexceedance ep exceedance",
-    "event": "eventid event eventno eventnumber",
-    "model": "modelcode",
-    "sample": "sampleid sidx",
-    "sd": "sd sdloss std stddev stdev standarddeviation",
-    "independent sd": "stddevi independentsd",
-    "correlated sd": "stddevc correlatedsd",
-    "maximum": "expvalue maxloss exposurevalue maximumloss",
-    **{name: name.lower() for name in FILTERS},
-}
-_ROLES = {name: role for role, names in _NAMES.items() for name in names.split()}
-_LOSS = re.compile(
-    r".*(?<!of)loss(es)?|(total|gross|net|claims?|loss)*(incurred|paid|ultimate)(total|gross|net|amount|claims?|todate)*"
-)
-"""Paid and incurred both count, so that a listing with both is refused until one is chosen."""
-_UNITS = re.compile(r"\(.*?\)|\[.*?\]|(?<=[ _])(?:in )?(?:usd|eur|gbp|chf)\b", re.IGNORECASE)
 
 
-def role_of(header: Cell, options: dict[str, str]) -> str | None:
-    """What a column with this header holds, if anything that is used."""
-    if not isinstance(header, str) or len(header) > 200:
-        return None
-    name = fold(_UNITS.sub("", header))
-    for word, role in (("loss", "loss"), ("year", "period"), ("event", "event")):
-        if word in options and fold(options[word]) in (name, fold(header)):
-            return role
-    found = _ROLES.get(name) or ("loss" if _LOSS.fullmatch(name) and len(header.split()) < 5 else None)
-    term = "year" if found in YEAR_ROLES else found
-    return None if term in ("loss", "year", "event") and term in options else found
+class Header(NamedTuple):
+    names: list[str]
+    last: int
+    """The place of its last row."""
+    score: int
+    titles: list[str]
+
+
+def label(cell: Cell) -> str:
+    """A cell as a header or a message shows it."""
+    if isinstance(cell, datetime.date):
+        return f"{cell.year:04}-{cell.month:02}-{cell.day:02}"
+    number = None if isinstance(cell, str) else plain_number(cell)
+    return "" if is_blank(cell) else " ".join(str(cell).split()) if number is None else f"{number:.15g}"
 
 
 def looks_numeric(cell: Cell) -> bool:
     return bool(readings(cell)) if isinstance(cell, str) else plain_number(cell) is not None
 
 
-def header_score(row: Sequence[Cell], options: dict[str, str]) -> int:
-    """How many of a row's cells are known headers. It is 0 without a loss column, or with numbers."""
-    roles = [role_of(cell, options) for cell in row]
-    if "loss" not in roles or any(map(looks_numeric, row)):
+def _known(names: Sequence[str], options: dict[str, str]) -> list[str]:
+    return [role.name for role in assign(names, options) if role.name not in ("", IGNORED)]
+
+
+def _heads_development(row: Sequence[Cell]) -> bool:
+    """Whether a row's numbers could head columns: years, dates as 20241231, or ages in even steps."""
+    numbers = [label(cell) for cell in row if looks_numeric(cell)]
+    if not all(re.fullmatch(r"\d{1,8}", number, re.ASCII) for number in numbers):
+        return False
+    steps = {int(later) - int(earlier) for earlier, later in pairwise(numbers)}
+    return all(re.fullmatch(r"(19|20)\d\d([01]\d[0-3]\d)?", n) for n in numbers) or steps in ({1}, {3}, {6}, {12})
+
+
+def _score(names: Sequence[str], options: dict[str, str]) -> int:
+    """How many known headers there are. It is 0 without a loss column, or among figures."""
+    known = _known(names, options)
+    if "loss" not in known or (any(map(looks_numeric, names)) and (len(known) < 2 or not _heads_development(names))):
         return 0
-    return len(roles) - roles.count(None)
+    return len(known)
 
 
 def is_other_header(row: Sequence[Cell], options: dict[str, str]) -> bool:
     """Whether a row is the header of a table, going by its columns other than the loss."""
-    filled = [cell for cell in row if not is_blank(cell)]
-    return len(filled) > 1 and not any(map(looks_numeric, filled)) and any(role_of(cell, options) for cell in filled)
+    names = [label(cell) for cell in row if not is_blank(cell)]
+    known = _known(names, options)
+    plain = not any(map(looks_numeric, names))
+    return len(names) > 1 and len(known) > (not plain) and (plain or _heads_development(names))
 
 
-def find_header(rows: Sequence[Sequence[Cell]], options: dict[str, str]) -> int | None:
-    """The row with the most known headers. Data above a header would be lost, so data ends the search."""
-    best, score, numeric_rows = None, 0, 0
-    for number, row in enumerate(rows[:SEARCHED_ROWS]):
-        if (found := header_score(row, options)) and found >= score:
-            best, score = number, found
-        elif best is not None and sum(not is_blank(cell) for cell in rows[best]) == 1 and is_other_header(row, options):
-            best, score = None, 0  # that was a title, such as "Large losses"
-        first = next((cell for cell in row if not is_blank(cell)), None)
+def _is_units(row: Sequence[Cell]) -> bool:
+    def is_unit(text: str) -> bool:
+        rest = words.CURRENCY.sub("", words.words_of(words.SCALE.sub("", text)))
+        return all(map(_UNIT_WORDS.fullmatch, rest.split())) and not (readings(text) and text.strip("0'"))
+
+    texts = [label(cell) for cell in row if not is_blank(cell)]
+    telling = (words.SCALE.search(t) or currency_of(t) or words.says(words.CURRENCY, t) or "%" in t for t in texts)
+    named = any(telling) or any(re.search(r"years|yrs|yyyy|amount", text.lower()) for text in texts)
+    return named and all(is_unit(text) and text != "0" for text in texts)
+
+
+def _in_two_rows(upper: list[str], lower: list[str], data: list[str], options: dict[str, str]) -> list[str] | None:
+    """The two as one header, if the lower is not data, and each needs the other. A blank continues the cell before."""
+    cells = list(zip_longest(upper, lower, data, fillvalue=""))
+    above_only = any(above and value and not below for above, below, value in cells)
+    below_only = any(below and not above for above, below, _ in cells)
+    filled = list(filter(None, lower))
+    figures = [name for name in filled if looks_numeric(name) or is_date(name)]
+    if sum(map(bool, upper)) < 2 or not filled or not _heads_development(upper) or any(map(words.is_missing, filled)):
+        return None
+    if figures and not (above_only and below_only and len(figures) > 1 and _heads_development(lower)):
+        return None
+    names, over = [], ""
+    for above, below, _ in cells:
+        over = above if above else over * bool(below)
+        names.append(STOREYS.join(dict.fromkeys(filter(None, (over, below)))))
+        over *= bool(below)
+    wrapped = any(
+        role_of(f"{a} {b}").name not in ("", role_of(a).name, role_of(b).name) for a, b, _ in cells if a and b
+    )
+    amounts = all(role_of(name).name or words.says(words.AMOUNT, name) or name in figures for name in filled)
+    adds = len(set(_known(names, options))) > max(len(set(_known(row, options))) for row in (upper, lower))
+    repeats = len(set(filled)) < len(filled) and amounts
+    needed = repeats or (adds and (wrapped or above_only)) or (above_only and below_only and amounts)
+    return names if needed and (below_only or _known(lower, options) or wrapped) else None
+
+
+def find_header(rows: Rows, options: dict[str, str]) -> Header | None:
+    """The row or two with the most known headers. Data above a header would be lost, so data ends the search."""
+    texts = [list(map(label, row)) for row in rows[: SEARCHED_ROWS + 1]]
+    best, first, numeric_rows = None, 0, 0
+    for number, row in enumerate(texts[:SEARCHED_ROWS]):
+        both = _in_two_rows(texts[number - 1], row, [*texts, []][number + 1], options) if number else None
+        names = both if both and _score(both, options) else row
+        if (found := _score(names, options)) and found >= (best.score if best else 0):
+            best, first = Header(names, number, found, []), number - (names is both)
+            continue
+        if best and best.score == 1 and sum(map(bool, best.names)) == 1 and is_other_header(row, options):
+            best = None  # that was a title, such as "Large losses"
         # A preamble has lines such as "Years, 10", and perhaps one lone number such as the year of account.
-        numeric_rows += looks_numeric(first)
-        if numeric_rows > (best is None) or (score > 1 and any(map(looks_numeric, row))):
+        numeric_rows += looks_numeric(next(filter(None, row), None))
+        has_figures = any(map(looks_numeric, row))
+        if numeric_rows > (best is None) or (best and has_figures and best.score > 1):
             break
+    if best is None:
+        return None
+    best = best._replace(titles=[" ".join(filter(None, row)) for row in texts[:first] if any(row)])
+    if best.last + 1 < len(texts) and _is_units(units := texts[best.last + 1]):
+        pairs = zip_longest(best.names, units, fillvalue="")
+        names = [f"{name} ({unit.strip('()[]')})" if name and unit else name for name, unit in pairs]
+        return best._replace(names=names[: len(best.names)], last=best.last + 1)
     return best
 
 
-def no_loss_column(rows: Sequence[Sequence[Cell]], options: dict[str, str]) -> InputError:
-    """The refusal for a table in which no header names the loss."""
-    texts = [
-        [cell for cell in row if isinstance(cell, str) and cell.strip() and not readings(cell)] for row in rows[:20]
+def any_header(rows: Rows) -> int | None:
+    """The place of the row that most looks like a header, whatever it says."""
+    counts = [
+        sum(isinstance(cell, str) and bool(cell.strip()) and not readings(cell) and not is_date(cell) for cell in row)
+        + 100 * is_other_header(row, {})
+        for row in rows[:20]
     ]
-    names = ", ".join(quote(cell, 30) for cell in max(texts, key=len, default=[])[:25])
+    return counts.index(max(counts)) if any(counts) else None
+
+
+def in_terms(name: str) -> str:
+    """A header or a cell as the terms can spell it."""
+    return " ".join(re.sub(r"[,;=:|&+]", " ", name).split())
+
+
+def no_loss_column(rows: Rows, options: dict[str, str]) -> InputError:
+    """The refusal for a table in which no header names the loss."""
+    place = any_header(rows)
+    headers = [] if place is None else [name for name in map(label, rows[place]) if name]
+    names = ", ".join(quote(name, 30) for name in headers[:25])
     if "loss" in options:
         return InputError(f"loss={options['loss']} names no column: the headers are {names or 'missing'}")
-    if names:
-        return InputError(f"no column is headed loss: among {names}, name the one with loss= in the terms")
-    return InputError("the table has several columns and no headers: head them, for example year and loss")
+    if not names:
+        return InputError("the table has several columns and no headers: head them, for example year and loss")
+    dated = sorted(name for name in headers if re.fullmatch(r"(19|20)\d\d(-?\d\d-?\d\d)?", name))
+    amounts = [
+        n for n in headers if words.says(words.AMOUNT, n) and not role_of(n).name and not words.says(words.COUNT, n)
+    ]
+    likely = dated[-1:] or amounts
+    such = f", such as loss={in_terms(likely[0])}" if len(likely) == 1 else ""
+    return InputError(f"no column is headed loss: among {names}, name the one with loss= in the terms{such}")

@@ -1,98 +1,119 @@
-"""Which of a table's rows are the losses: not its total row, and not those of another table in the same file."""
+"""Which of a table's rows are wanted: those that the terms pick, and only one of the tables in a file."""
 
-from dataclasses import replace
+import datetime
+import re
 
 import numpy as np
 
 from engine import checks
-from engine.checks import InputError, Real, fold, show
-from workbooks.tables.columns import Column, Table
-from workbooks.tables.headers import FILTERS, YEAR_ROLES
+from engine.checks import InputError, Real, fold, quote
+from workbooks.tables import words
+from workbooks.tables.account import counted
+from workbooks.tables.columns import Column
+from workbooks.tables.date_text import days_in
+from workbooks.tables.headers import in_terms, label
+from workbooks.tables.loss_column import basis_in
+from workbooks.tables.roles import FILTERS, YEAR_ROLES
+from workbooks.tables.table import Table
 from workbooks.xlsx.values import readings
 
-_SUMMED = ("loss", "probability", "weight", "rate")
-_NEEDED = (*YEAR_ROLES, "rate", "probability", "return period")
 EP_TYPES = {"oep": ("1", "oep"), "aep": ("3", "aep")}
+_KTOOLS = {"summaryid", "periodno", "sidx", "occyear", "occdateid", "exposurevalue", "standarddeviation"}
 
 
-def without_total(table: Table) -> Table:
-    """Drop a total row at either end, but only if it does total the others."""
-    _refuse_subtotals(table)
-    for end in (-1, 0):
-        if len(table.rows) > 1 and _is_total(table, end):
-            table = table.take(slice(None, -1) if end else slice(1, None))
-    if table.totals.any() and not any(role in table.columns for role in _NEEDED):
-        row = table.rows[np.argmax(table.totals)]
-        raise InputError(f"row {row:,} is labelled as a total, but is not the sum of the other rows: remove it")
+def filled(table: Table) -> Table:
+    """fill=: a blank repeats the cell above."""
+    for column in table.named("fill", table.options["fill"]) if "fill" in table.options else ():
+        table = table.changed(column.take(np.maximum.accumulate(np.arange(len(table)) * ~column.blank)))
     return table
 
 
-def _refuse_subtotals(table: Table) -> None:
-    """A row inside the table that is labelled as a total, and is the sum of the block above or below it."""
-    labelled = np.flatnonzero(table.totals)
-    for column in table.columns["loss"] if table.totals[1:-1].any() else ():
-        values = np.nan_to_num(table.lenient(column))
-        running = np.cumsum(values * ~table.totals)
-        blocks = np.diff(np.concatenate([[0], running[labelled], running[-1:]]))
-        own = values[labelled]
-        sums = (own > 0) & (np.minimum(abs(own - blocks[:-1]), abs(own - blocks[1:])) <= 1e-5 * own)
-        if (inside := labelled[sums & (labelled > 0) & (labelled < len(values) - 1)]).size:
-            raise InputError(
-                f"row {table.rows[inside[0]]:,} is a subtotal, so its losses would count twice: remove the subtotals"
-            )
-
-
-def _is_total(table: Table, end: int) -> bool:
-    needed = [column for role in _NEEDED for column in table.columns.get(role, [])]
-    labelled, gaps = table.totals[end], [column.take([end]).blank[0] for column in needed]
-    alone = end == -1 and not needed and len(table.rows) > 5
-    if not (labelled or (end and gaps and any(gaps)) or alone):
-        return False
-    sums = [table.lenient(column) for role in _SUMMED for column in table.columns.get(role, [])]
-    stated = [
-        (values[end], np.nansum(values) - values[end], len(values)) for values in sums if values[end] == values[end]
-    ]
-    if alone and not labelled:
-        if (
-            any(total > 0 and abs(total - rest) <= 1e-9 * rest for total, rest, _ in stated)
-            and np.count_nonzero(sums[0]) > 5
-        ):
-            raise InputError(
-                f"the last loss, in row {table.rows[end]:,}, is the sum of all the others: "
-                "remove it if it is a total, or move it up if it is a loss"
-            )
-        return False
-    matches = any(
-        abs(total - rest) <= max(1e-6 * rest, min(0.5 * count**0.5, 1e-3 * rest)) for total, rest, count in stated
-    )
-    unusable = any(
-        column.codes[end] >= 0 and "tot" in str(column.others[column.codes[end]]).lower() for column in needed
-    )
-    if labelled and stated and not matches and (unusable or any(gaps)):
-        total, rest, _ = stated[0]
-        raise InputError(
-            f"row {table.rows[end]:,} has a total of {show(total)}, but the rows add to {show(rest)}: are some missing?"
+def visible(table: Table) -> Table:
+    choice = table.choice("hidden", "skip", "keep")
+    hidden = np.isin(table.rows, table.hidden_rows) if table.hidden_rows else np.zeros(1, dtype=bool)
+    if choice == "skip":
+        return table.without(hidden, "hidden")
+    if hidden.any() and not choice:
+        table.account.caution(
+            f"the sheet has {counted(int(hidden.sum()), 'hidden row')}, from row {table.rows[np.argmax(hidden)]:,}, "
+            "which a filter may have been meant to leave out: add hidden=skip to the terms, or hidden=keep"
         )
-    if labelled and not stated:
-        return True
-    if matches and (unusable or any(gaps) or not needed or "probability" in table.columns or "rate" in table.columns):
-        return True
-    # With its year filled in, it may be a real claim that is described as a total loss, as it is if every row says so.
-    if matches and not table.totals.all():
-        raise InputError(
-            f"row {table.rows[end]:,} is labelled as a total and is the sum of the others, but has a year or date: "
-            "remove it if it is a total, or reword it if it is a loss"
+    return table
+
+
+def where(table: Table) -> Table:
+    """where=COLUMN:VALUE. An ampersand joins conditions, a bar joins values, and "not" turns one round."""
+    for condition in re.split(r"&(?=[^&]*:)", table.options["where"]) if "where" in table.options else ():
+        name, colon, wanted = (part.strip() for part in condition.partition(":"))
+        if not colon or not wanted:
+            raise InputError(
+                f"where={condition.strip()} must be written as where=COLUMN:VALUE, such as where=Peril:Wind"
+            )
+        column = table.named("where", name)[0]
+        table.refuse_errors(column)
+        keep = matching(table, column, *wanted.split("|"))
+        if not keep.any() and wanted.lower().startswith("not "):
+            keep = ~_required(table, column, wanted[4:])
+        elif not keep.any() or "|" in wanted:
+            keep = _required(table, column, wanted)
+        table = table.without(~keep, f"where {quote(column.name)} is not {wanted}".replace("not not ", ""))
+        table.account.left_out = [other for other in table.account.left_out if other != column.name]
+        if column.role.name == "sample" and "|" not in wanted and not wanted.lower().startswith("not "):
+            table = table.recast(table.having("sample"))
+    return table
+
+
+def _required(table: Table, column: Column, wanted: str) -> Real:
+    """The rows with any of the values, each of which must be there, so that a misspelt one loses no rows."""
+    each = [matching(table, column, value) for value in wanted.split("|")]
+    for value, rows in zip(wanted.split("|"), each, strict=True):
+        if not rows.any():
+            has = ", ".join(column.distinct()[:12])
+            raise InputError(f"no row has {value.strip()} in column {quote(column.name)}: it has {has}")
+    return np.any(each, axis=0)
+
+
+def matching(table: Table, column: Column, *wanted: str) -> Real:
+    numbers = [found["."] for text in wanted if "." in (found := readings(text))]
+    names = {fold(text) for text in wanted}
+    days = {label(datetime.date(*day)) for text in wanted for day in days_in(text.strip()) if day and day.day}
+    texts = (
+        any(value in numbers for value in found.values()) if found else fold(label(cell)) in names
+        for cell, found in zip(column.others, column.readings, strict=True)
+    )
+    dates = (isinstance(cell, datetime.date) and label(cell) in days for cell in column.others)
+    blanks = column.blank & ("blank" in names)
+    return np.isin(column.numbers, numbers) | column.flags(texts) | column.flags(dates) | blanks
+
+
+def complete(table: Table) -> Table:
+    """blank=skip and negative=skip, and the rows of a CLIMADA file that list only its exposures."""
+    loss = table.column("loss")
+    if fold(loss.name) == "atevent":
+        spare = np.all([column.blank for column in table.having("loss", "rate", "event")], axis=0)
+        table = table.without(spare, "with no event")
+    if table.choice("blank", "skip"):
+        needed = table.having("loss", "rate", "probability", "return period") + table.having(*YEAR_ROLES)[:1]
+        gaps = [
+            c.blank
+            | c.flags(words.is_missing(cell) and not found for cell, found in zip(c.others, c.readings, strict=True))
+            for c in needed
+        ]
+        lost = np.nansum(table.lenient(table.column("loss"))[np.any(gaps, axis=0)])
+        table = table.without(
+            np.any(gaps, axis=0), "with a blank" + f" (and losses of {checks.show(lost)})" * bool(lost)
         )
-    return False
+    if table.choice("negative", "skip"):
+        table = table.without(table.lenient(table.column("loss")) < 0, "negative")
+    return table
 
 
-def one_table(table: Table, options: dict[str, str], basis: str | None) -> Table:
+def one_table(table: Table, basis: str | None) -> Table:
     """Apply the filters in the terms, and refuse if several tables remain."""
-    if "EPType" in table.columns and "EPType" not in options and basis:
-        wanted = _matching(table, table.column("EPType"), *EP_TYPES[basis])
-        table = table.take(wanted) if wanted.any() else table
+    options = table.options
+    table = _one_basis(table, basis)
     for word, role in (*((name, name) for name in FILTERS), ("SampleId", "sample")):
-        if role not in table.columns:
+        if not table.having(role):
             checks.require(word not in options, f"{word}= is in the terms, but the table has no {word} column")
             continue
         column = table.column(role)
@@ -100,53 +121,45 @@ def one_table(table: Table, options: dict[str, str], basis: str | None) -> Table
         if not column.blank.all():
             table.refuse_blanks(column)
         if word in options:
-            keep = _matching(table, column, options[word])
-            if not keep.any():
-                raise InputError(
-                    f"no row has {word}={options[word]}: the table has {', '.join(values_of(table, column)[:12])}"
-                )
-            table = table.take(keep)
-        elif role == "sample":
-            keep = table.numbers(role, negative=True) >= 0
-            checks.require(
-                keep.any(),
-                "every SampleId is negative, so is a statistic and not a sample: add SampleId=-1 for the mean",
-            )
-            table = table if keep.all() else table.take(keep)
-        elif len(found := values_of(table, column)) > 1:
+            table = table.without(~_required(table, column, options[word]), f"with another {word}")
+            table.use(role, f"{word} {options[word]}")
+            table = table.recast(table.having(role)) if role == "sample" else table
+        elif role == "sample" and not column.role.stated:
+            statistics = table.numbers(role, negative=True) < 0
+            message = "every SampleId is negative, so is a statistic and not a sample: add SampleId=-1 for the mean"
+            checks.require(not statistics.all(), message)
+            table = table.without(statistics, "statistics (a negative SampleId)")
+        elif role != "sample" and len(found := column.distinct()) > 1:
             raise InputError(
-                f"the rows have several values of {word} ({', '.join(found[:12])}), which are several tables: "
-                f"choose one in the terms, such as {word}={found[0]}"
+                f"the rows have several values of {word} ({', '.join(found[:12])}), which are several tables: choose "
+                f"one in the terms, such as {word}={in_terms(found[0])}"
+                + f", or add them with ignore={table.term(column)}"
+                * (word == "SummaryId")
+            )
+    names = {fold(column.name) for column in table.columns}
+    for column in table.having("") if names & _KTOOLS else ():
+        if fold(column.name) == "type" and column.distinct() == ["1", "2"]:
+            raise InputError(
+                f"column {quote(column.name)} has the same losses twice, analytical (1) and sampled (2): "
+                f"choose one in the terms, such as where={table.term(column)}:1"
             )
     return table
 
 
-def values_of(table: Table, column: Column) -> list[str]:
-    """The distinct values in a column of codes."""
-    numbers = table.lenient(column)
-    texts = {
-        fold(str(cell)): str(cell).strip()
-        for cell, found in zip(column.others, column.readings, strict=True)
-        if not found
-    }
-    return [f"{value:.15g}" for value in np.unique(numbers[~np.isnan(numbers)])] + list(texts.values())
+def basis_columns(table: Table) -> list[Column]:
+    """The columns of a curve whose cells say which curve each row is on."""
+    if not table.having("return period", "exceedance", "probability"):
+        return []
+    texts = [column for column in table.having("") if 0 < len(column.others) < 9]
+    return [column for column in texts if any(basis_in(label(cell)) for cell in column.others)]
 
 
-def _matching(table: Table, column: Column, *wanted: str) -> Real:
-    numbers = [found["."] for text in wanted if "." in (found := readings(text))]
-    names = {fold(text) for text in wanted if not readings(text)}
-    return np.isin(table.lenient(column), numbers) | column.flags(fold(str(cell)) in names for cell in column.others)
-
-
-def one_loss_column(table: Table, basis: str | None) -> Table:
-    """Narrow several columns that are named like a loss to those with numbers, and to the basis asked for."""
-    group = table.columns["loss"]
-    if len(group) > 1:
-        group = [column for column in group if not np.isnan(column.numbers).all() or any(column.readings)] or group
-        if basis and all(basis_in(column) for column in group):
-            group = [column for column in group if basis_in(column) == basis] or group
-    return replace(table, columns={**table.columns, "loss": group})
-
-
-def basis_in(column: Column) -> str | None:
-    return next((basis for basis in EP_TYPES if basis in fold(column.name)), None)
+def _one_basis(table: Table, basis: str | None) -> Table:
+    """Of a file with both curves, the one that is asked for."""
+    if basis and table.having("EPType") and "EPType" not in table.options:
+        wanted = matching(table, table.column("EPType"), *EP_TYPES[basis])
+        table = table.without(~wanted, "on another curve") if wanted.any() else table
+    for column in basis_columns(table)[:1] if basis else ():
+        wanted = column.flags(basis_in(label(cell)) == basis for cell in column.others)
+        table = table.without(~wanted, "on another curve") if wanted.any() else table
+    return table

@@ -4,7 +4,6 @@ import re
 from collections.abc import Sequence
 from itertools import islice
 from pathlib import Path
-from typing import NamedTuple
 
 import numpy as np
 
@@ -12,29 +11,42 @@ from engine import Terms, parse_loss
 from engine.checks import InputError, quote
 from engine.layers.cover import AnyLoss
 from engine.notation.contract import TERM_WORDS, term_settings, terms_from
-from workbooks.tables import summary
-from workbooks.tables.columns import Table
-from workbooks.tables.headers import TABLE_WORDS
-from workbooks.tables.kinds import loss_from_table
-from workbooks.tables.ranges import table_from_rows
-from workbooks.tables.sheet_files import table_from_workbook
-from workbooks.tables.text_files import Progress, table_from_text_file
+from workbooks.tables.account import Account
+from workbooks.tables.formats.parquet_files import is_parquet, table_from_parquet
+from workbooks.tables.formats.ranges import table_from_rows
+from workbooks.tables.formats.sheet_files import table_from_workbook
+from workbooks.tables.formats.text_files import Progress, table_from_text_file
+from workbooks.tables.kinds.result import Reading
+from workbooks.tables.reading import read
+from workbooks.tables.roles import TABLE_WORDS
+from workbooks.tables.table import Table
 from workbooks.xlsx.package import is_package, reading
 from workbooks.xlsx.values import Cell, error_name, is_blank, readings
+
+__all__ = ["Reading", "build_loss", "file_path", "names_file", "read_loss", "read_table", "split_terms", "unwrapped"]
 
 Source = str | Path | Sequence[Sequence[Cell]]
 
 
 def split_terms(text: str) -> tuple[dict[str, str], dict[str, str]]:
     """Terms text as two sets of settings: the contract's, and those that say how to read a table."""
-    given = term_settings(text, TABLE_WORDS)
+    given = term_settings(_with_lists_joined(text), TABLE_WORDS)
     return {k: v for k, v in given.items() if k in TERM_WORDS}, {k: v for k, v in given.items() if k not in TERM_WORDS}
+
+
+def _with_lists_joined(text: str) -> str:
+    """where= and ignore= may each be given more than once."""
+    for word, joint in (("where", " & "), ("ignore", "+")) if isinstance(text, str) else ():
+        pattern = re.compile(rf"(?:^|[,;])\s*{word}\s*=([^,;]*)", re.IGNORECASE)
+        if len(values := pattern.findall(text)) > 1:
+            text = f"{pattern.sub('', text)}, {word}={joint.join(values)}"
+    return text
 
 
 def names_file(text: str) -> bool:
     """Whether text is meant as a file's name. Notation has name=value in brackets, and no extension."""
     text = text.strip()
-    return bool(re.search(r"\.[A-Za-z]\w{0,4}\"?$", text)) or (("/" in text or "\\" in text) and "=" not in text)
+    return bool(re.search(r"\.[A-Za-z]\w{0,6}\"?$", text)) or (("/" in text or "\\" in text) and "=" not in text)
 
 
 def file_path(text: str | Path) -> Path:
@@ -50,6 +62,8 @@ def read_table(path: Path, options: dict[str, str], progress: Progress | None = 
             return table_from_workbook(path, options)
         if "sheet" in options:
             raise InputError("sheet= applies to a workbook, and this file is not one")
+        if is_parquet(path):
+            return table_from_parquet(path, options)
         return table_from_text_file(path, options, progress)
 
 
@@ -65,21 +79,13 @@ def unwrapped(source: Source) -> Source:
     return source
 
 
-class Reading(NamedTuple):
-    loss: AnyLoss
-    summary: str
-    """How it was read, in words that follow "Read as"."""
-    cautions: tuple[str, ...] = ()
-    """What the reading had to assume: one sentence each, with what to do."""
-
-
 @np.errstate(all="ignore")
 def build_loss(
     source: Source, options: dict[str, str], default_basis: str | None = None, progress: Progress | None = None
 ) -> Reading:
     source = unwrapped(source)
     if isinstance(source, Path) or (isinstance(source, str) and names_file(source)):
-        return Reading(*loss_from_table(read_table(file_path(source), options, progress), options, default_basis))
+        return read(read_table(file_path(source), options, progress), default_basis)
     if isinstance(source, str):
         if options and "(" not in source:
             raise InputError(f"the loss {quote(source)} is not notation, nor a file's name with its extension")
@@ -87,10 +93,10 @@ def build_loss(
             raise InputError(
                 f"{next(iter(options))}= says how to read a table, but this loss is notation: leave it out"
             )
-        return Reading(loss := parse_loss(source), summary.of_loss(loss))
+        return Reading(parse_loss(source), Account())
     if "sheet" in options:
         raise InputError("sheet= applies to a workbook file, and this loss is a range")
-    return Reading(*loss_from_table(table_from_rows(source, options), options, default_basis))
+    return read(table_from_rows(source, options), default_basis)
 
 
 def read_loss(source: Source, terms: str = "") -> tuple[AnyLoss, Terms]:

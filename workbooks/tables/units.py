@@ -1,46 +1,117 @@
-"""Settling a table's units: chances written in percent, and losses in more than one currency."""
+"""Settling a table's units: its currency, its scale, and chances written in percent or as "1 in 250"."""
 
+import re
 from dataclasses import replace
 
 import numpy as np
 
 from engine import checks
-from engine.checks import InputError, quote
-from workbooks.tables.columns import Column, Table
-from workbooks.xlsx.values import currency_of
+from engine.checks import InputError, fold, quote
+from workbooks.tables import words
+from workbooks.tables.columns import Column
+from workbooks.tables.headers import in_terms, label
+from workbooks.tables.table import Table
+from workbooks.xlsx.values import currency_of, readings
 
 _CHANCES = ("probability", "exceedance", "weight", "rate")
+_ONE_IN = re.compile(r"(1 ?-?(?:in|:|/)-? ?)?(\d[\d.,' ]*?)[ -]?(y|yrs?|years?)?", re.IGNORECASE)
+_DASH = re.compile(r"\s*[-\u2013\u2014\u2212]{1,3}\s*")
+_IN_SCALE = re.compile(r"000'?s\b|['\u2019]000|\bin (\S+ )?(thousands|millions|billions)", re.IGNORECASE)
 
 
-def in_plain_units(table: Table, options: dict[str, str]) -> Table:
+def with_numbers(table: Table) -> Table:
+    """Read an accountant's dash as 0, and "1 in 250" as a return period or a chance."""
+    for column in table.having("loss", "return period", *_CHANCES) + [c for c in table.having("") if _is_money(c)]:
+        values = [
+            _spelt(label(cell), column.role.name or "loss") if isinstance(cell, str) else np.nan
+            for cell in column.others
+        ]
+        if not np.isnan(values).all():
+            spelt = np.append(values, np.nan)[column.codes]
+            numbers, codes = np.fmax(spelt, column.numbers), np.where(np.isnan(spelt), column.codes, -1)
+            table = table.changed(replace(column, numbers=numbers, codes=codes).take(slice(None)))
+    return table
+
+
+def _is_money(column: Column) -> bool:
+    return (
+        any(words.says(kind, column.name) for kind in (words.AMOUNT, words.PAID, words.RESERVE))
+        and len(column.sampled) > 0
+    )
+
+
+def _spelt(text: str, role: str) -> float:
+    if role == "loss":
+        return 0.0 if _DASH.fullmatch(text) else np.nan
+    match = _ONE_IN.fullmatch(text[:60])
+    if not match or not (match[1] or (match[3] and role == "return period")):
+        return np.nan
+    years = max(readings(match[2]).values(), default=0) or np.nan  # 1 in 1,000 is not 1 in 1
+    return years if role == "return period" else 1 / years
+
+
+def require_one_unit(table: Table) -> None:
+    """Refuse losses in several currencies or scales, and mention a scale that the layers must share."""
+    loss = table.column("loss")
+    marks = [currency_of(cell) if found else None for cell, found in zip(loss.others, loss.readings, strict=True)]
+    if (first := next(filter(None, marks), None)) and table.options.get("currency", "").lower() != "none":
+        other = loss.flags(mark not in (None, first) for mark in marks)
+        table.refuse(loss, other, f"is {{}}, but earlier losses are in {first}: convert them to one currency")
+    for column in table.having("currency", ""):
+        if 0 < len(column.others) < 200 or column.role.name:
+            _check_column(table, loss, column)
+    scales = [match[0] for match in [words.SCALE.search(loss.name), *map(_IN_SCALE.search, table.titles)] if match]
+    if scales:
+        table.account.caution(
+            f"the amounts are marked {quote(scales[0])} and are read as they stand: give the layers in the same unit"
+        )
+
+
+def _check_column(table: Table, loss: Column, column: Column) -> None:
+    texts = [label(cell) for cell in column.others if not words.is_missing(cell) or currency_of(str(cell))]
+    name, term = quote(column.name), table.term(column)
+    if fold(column.name) == "frequencyunit" and (odd := [text for text in texts if "year" not in text.lower()]):
+        raise InputError(f"column {name} says that the rates are {odd[0]}: convert them to rates a year")
+    money = [words.is_just(words.CURRENCY, text) or (len(text) < 4 and bool(currency_of(text))) for text in texts]
+    scaled = words.words_of(column.name) in ("unit", "units", "scale") and any(map(words.SCALE.search, texts))
+    if not column.role.name and (not (scaled or (texts and all(money))) or "currency" in table.options):
+        return
+    if column.role.name and column.shape in ("amounts", "fractions"):
+        return
+    found = (
+        list({(len(text) < 4 and currency_of(text)) or fold(text): text for text in texts}.values())
+        or column.distinct()
+    )
+    own = next(iter(words.CURRENCY.findall(words.words_of(loss.name))), None) or re.search(
+        r"[$\u00a3\u20ac]", loss.name
+    )
+    if len(found) > 1 and own and not column.role.stated:
+        table.account.notes.append(f"{name} has several currencies, but the loss's header says that it is in one")
+    elif len(found) > 1:
+        what = "unit" if scaled else "currency"
+        raise InputError(
+            f"column {name} has more than one {what} ({', '.join(found[:8])}): convert the losses to one, or choose "
+            f"one with where={term}:{in_terms(found[0])}. If they are already converted, add currency=none to the terms"
+        )
+    elif found:
+        table.account.notes.append(f"The amounts are in {found[0][:20]}")
+
+
+def as_fractions(table: Table) -> Table:
     """The table with its chances as fractions."""
-    for column in table.columns["loss"]:
-        _require_one_currency(table, column)
-    if "percent" in options and not any(role in table.columns for role in _CHANCES):
+    if "percent" in table.options and not table.having(*_CHANCES):
         raise InputError("percent= applies to a column of probabilities or rates, and this table has none")
-    fractions = {
-        role: [_as_fractions(table, column, role, options) for column in table.columns[role]]
-        for role in _CHANCES
-        if role in table.columns
-    }
-    return replace(table, columns=table.columns | fractions)
+    return table.changed(*(_as_fractions(table, column) for column in table.having(*_CHANCES)))
 
 
-def _require_one_currency(table: Table, column: Column) -> None:
-    marks = [currency_of(cell) if found else None for cell, found in zip(column.others, column.readings, strict=True)]
-    if first := next(filter(None, marks), None):
-        other = column.flags(mark not in (None, first) for mark in marks)
-        table.refuse(column, other, f"is {{}}, but earlier losses are in {first}: convert them to one currency")
-
-
-def _as_fractions(table: Table, column: Column, role: str, options: dict[str, str]) -> Column:
+def _as_fractions(table: Table, column: Column) -> Column:
     """Under a header such as "EP (%)", 0.5 may be 0.5% or, if the cell is formatted as a percentage, 50%."""
-    if "%" not in column.name and "percent" not in options:
+    if "%" not in column.name and "percent" not in table.options:
         return column
-    values = table.lenient(column)
+    values, role = table.lenient(column), column.role.name
     bare = ~np.isnan(values) & ~column.flags("%" in str(cell) for cell in column.others)
-    if "percent" in options:
-        in_percent = checks.choose("percent", options["percent"], ("yes", "no")) == "yes"
+    if "percent" in table.options:
+        in_percent = table.choice("percent", "yes", "no") == "yes"
     elif not bare.any() or (role in ("probability", "weight") and abs(np.nansum(values) - 1) < 0.002):
         in_percent = False
     elif not (in_percent := role != "rate" and values[bare].max() > 1):
@@ -49,5 +120,4 @@ def _as_fractions(table: Table, column: Column, role: str, options: dict[str, st
             "add percent=yes to the terms if 0.5 means 0.5%, or percent=no if it means 50%"
         )
     numbers = np.where(bare, values / (100 if in_percent else 1), column.numbers)
-    name = column.name.replace("(%)", "").replace("%", "").strip()
-    return Column(name, numbers, np.where(bare, -1, column.codes), column.others)
+    return replace(column, numbers=numbers, codes=np.where(bare, -1, column.codes))

@@ -116,7 +116,7 @@ def _write_workbook(
     assumptions: engine.Assumptions,
 ) -> None:
     from workbooks.layout.render import render
-    from workbooks.tables.export import rows_for_sheet
+    from workbooks.tables.export import export
     from workbooks.templates import programme
     from xlfuncs.addin import actions
 
@@ -124,10 +124,7 @@ def _write_workbook(
     if isinstance(source, Path) or names_file(source):
         path = file_path(source)
         actions.require_other_file(path, options.out)
-        rows, cedent = rows_for_sheet(path, reading, most=_MOST_EMBEDDED_ROWS), path.name.partition(".")[0]
+        (rows, reading, _), cedent = export(path, reading, most=_MOST_EMBEDDED_ROWS), path.name.partition(".")[0]
         losses = rows or [[str(path.absolute())]]
-        reading = {
-            word: value for word, value in reading.items() if not rows or word not in ("sheet", "decimal", "percent")
-        }
     given = programme.Submission(options.cedent or cedent, losses, _written(reading), layers, (), assumptions)
     write_whole(options.out, render(programme.draft(actions.FUNCTIONS, given)), overwrite=options.force)

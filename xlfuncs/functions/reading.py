@@ -2,6 +2,7 @@
 
 from typing import Annotated
 
+from engine import checks
 from workbooks.tables.sources import split_terms
 from xlfuncs.functions import cells
 from xlfuncs.functions.arguments import LOSS
@@ -21,6 +22,25 @@ CATEGORY = "riskload: layers"
 def LOSS_READ_AS(
     loss: Annotated[cells.Rows, LOSS],
     terms: Annotated[str, Arg(cells.text, 'How to read a table, such as "years=10000".')] = "",
-) -> str:
-    """How a loss is read: its kind, the columns used, and any rows added together. Check it for each new table."""
-    return reading_of(loss, split_terms(terms)[1]).summary
+    item: Annotated[
+        str | None,
+        Arg(cells.text, 'One part: "kind", "account", "cautions", "rows", "total" or "largest". Blank gives it all.'),
+    ] = None,
+) -> str | float:
+    """How a loss is read: the sheet, each column, the rows, the total and any cautions. Check it for each new table.
+
+    "account" is all but the cautions. "total" and "largest" are of the losses after rows are added into events.
+    """
+    account = reading_of(loss, split_terms(terms)[1]).account
+    parts = {
+        "kind": account.kind,
+        "account": ". ".join(account.sentences()),
+        "cautions": "; ".join(account.cautions),
+        "rows": float(account.rows) or None,
+        "total": account.total,
+        "largest": account.largest,
+    }
+    part = account.text() if item is None else parts[item := checks.choose("item", item, parts)]
+    if part is None:
+        raise checks.InputError(f"this loss has no {item}, since it is read as {account.kind}")
+    return part

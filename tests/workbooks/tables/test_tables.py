@@ -18,9 +18,10 @@ from hypothesis import strategies as st
 import engine
 from engine import InputError
 from workbooks import read_loss
-from workbooks.tables import columns, text_files, text_rows
-from workbooks.tables.export import rows_for_sheet
+from workbooks.tables.export import export
+from workbooks.tables.formats import text_files, text_rows
 from workbooks.tables.sources import build_loss
+from workbooks.tables.table import MOST_ROWS
 from workbooks.xlsx import package
 
 EVENTS = [(1, 7, 1250.5), (1, 8, 300), (2, 7, 2_500_000.25), (4, 9, 40), (4, 9, 1000)]
@@ -73,7 +74,7 @@ def test_a_file_saved_in_any_ordinary_way_gives_the_clean_result(tmp_path, monke
     (path := tmp_path / "losses.csv").write_bytes(SAVED[way])
     assert mean(path, "years=5", 100, 1000) == pytest.approx(IN_LAYER)
     assert mean(path, "years=5") == pytest.approx(2_502_590.75 / 5)
-    assert mean(rows_for_sheet(path, {}), "years=5", 100, 1000) == pytest.approx(IN_LAYER)
+    assert mean(export(path, {}).rows, "years=5", 100, 1000) == pytest.approx(IN_LAYER)
     assert path.read_bytes() == SAVED[way]
 
 
@@ -200,8 +201,8 @@ def test_ranges(rows, terms, expected):
 def test_rows_that_are_added_together_are_reported_and_can_be_kept_apart():
     rows = [
         ["Year", "Event", "Loss", "Reserve"],
-        [1, "Fire", 9, 4],
-        [1, "Fire", 9, 7],
+        [1, "Fire 7", 9, 4],
+        [1, "Fire 7", 9, 7],
         [1, "N/A", 9, 0],
         [1, "N/A", 9, 0],
     ]
@@ -214,7 +215,7 @@ def test_a_curve_in_percent_is_the_same_from_its_file_and_once_imported(tmp_path
     (path := tmp_path / "curve.csv").write_text("EP (%),Loss\n0.5,10\n0.1,20\n")
     expected = 10 * (0.005 - 0.001) / math.log(5)
     assert mean(path, "basis=aep, percent=yes", 10, 10) == pytest.approx(expected)
-    assert mean(rows_for_sheet(path, {"percent": "yes"}), "basis=aep", 10, 10) == pytest.approx(expected)
+    assert mean(export(path, {"percent": "yes"}).rows, "basis=aep", 10, 10) == pytest.approx(expected)
 
 
 @pytest.mark.parametrize("title", ["", "Large losses,,\n,,\n"])
@@ -385,7 +386,7 @@ def test_input_past_the_limits_is_refused_before_it_is_parsed(tmp_path, monkeypa
         file.truncate(package.MOST_BYTES + 1)
     with pytest.raises(InputError, match="2 GB"):
         mean(path)
-    path.write_bytes(gzip.compress(b"loss\n" + b"1\n" * (columns.MOST_ROWS + 100), 1))
+    path.write_bytes(gzip.compress(b"loss\n" + b"1\n" * (MOST_ROWS + 100), 1))
     with pytest.raises(InputError, match="20,000,000 rows"):
         mean(path)
     path.write_bytes(gzip.compress(csv().encode())[:-12])
@@ -406,18 +407,38 @@ def test_a_stray_far_cell_cannot_exhaust_memory(tmp_path):
 
 
 HEADERS = "loss year date rate probability weight eventid SampleId SampleType EPType ReturnPeriod"
-HEADERS += " sd MaxLoss stddevi stddevc note"
+HEADERS += " sd MaxLoss stddevi stddevc note ClaimNo Period Month Day Paid Reserve Total Quantile Currency AsAt"
 CELLS = st.one_of(
     st.sampled_from(
         [None, "", 0, 1, 2, 0.5, 0.25, 2020, "Total", "#N/A", "1,200", "1.2.2020", "nan", True, 1e308, -1, 10**400]
     ),
     st.sampled_from([1, 2, 0.5]),
+    st.sampled_from(["-", "1 in 250", "Mar-20", "01/02/03", "USD", "EUR", "Gross", "Net", "Fire", "AEP", 20200302]),
     st.floats(),
     st.text(max_size=4),
     st.datetimes(),
 )
 TERMS = st.sampled_from(
-    ["", "years=10", "basis=oep", "rate=1", "table=curve, basis=aep", "SampleType=1", "loss=note", "decimal=comma"]
+    [
+        *(
+            "",
+            "years=10",
+            "basis=oep",
+            "rate=1",
+            "table=curve, basis=aep",
+            "SampleType=1",
+            "loss=note",
+            "decimal=comma",
+        ),
+        *(
+            "years=10, blank=skip, negative=skip",
+            "years=10, totals=skip",
+            "years=9, inception=July",
+            "years=9, dates=mdy",
+        ),
+        *("years=9, latest=AsAt", "years=9, where=note:1", "years=9, fill=year", "years=9, loss=Paid+Reserve"),
+        *("years=9, sample=note", "years=9, year=note", "years=9, claim=note", "table=claims, years=2", "ignore=year"),
+    ]
 )
 
 

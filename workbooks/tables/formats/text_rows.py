@@ -63,7 +63,7 @@ def at_once(path: Path, separator: str, width: int, mark: str | None) -> list[Co
         c.dtype.kind not in "iuf" and pd.api.types.infer_dtype(c) != "string" for c in columns
     ):
         return None
-    block = list(map(_column, columns))
+    block = list(map(column_of, columns))
     _refuse_swallowed_rows(block, separator, 2)
     return block
 
@@ -85,7 +85,7 @@ def in_blocks(text: IO[str], separator: str, width: int, mark: str | None, first
                 chunksize=max(_BLOCK_CELLS // width, 1),
             )
             for frame in frames:
-                *block, spare = (_column(frame[name]) for name in frame.columns)
+                *block, spare = (column_of(frame[name]) for name in frame.columns)
                 if not spare.blank.all():
                     raise InputError(f"row {row + int(np.argmin(spare.blank)):,} {OVERFLOW}")
                 _refuse_swallowed_rows(block, separator, row)
@@ -112,7 +112,7 @@ def _refuse_swallowed_rows(block: list[Column], separator: str, first_row: int) 
             raise InputError(f"row {row:,} has a lone quote, which hides the rows up to the next one: remove it")
 
 
-def _column(series: Any) -> Column:
+def column_of(series: Any) -> Column:
     if series.dtype.kind in "iuf":
         return Column.of("", series.to_numpy())
     codes, texts = series.factorize()

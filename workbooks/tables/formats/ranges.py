@@ -2,24 +2,20 @@
 
 import re
 from collections.abc import Sequence
+from dataclasses import replace
 from itertools import zip_longest
 
 import numpy as np
 
 from engine.checks import InputError, quote
-from workbooks.tables.columns import Column, Table, TableBuilder, require_few_rows, stated_mark
-from workbooks.tables.headers import (
-    SEARCHED_ROWS,
-    find_header,
-    header_score,
-    is_other_header,
-    looks_numeric,
-    no_loss_column,
-    role_of,
-)
+from workbooks.tables.columns import Column
+from workbooks.tables.headers import SEARCHED_ROWS, find_header, is_other_header, label, looks_numeric, no_loss_column
+from workbooks.tables.roles import assign, role_of
+from workbooks.tables.table import Table, TableBuilder, require_few_rows, stated_mark
+from workbooks.tables.words import ALL_OF_THEM, is_missing, says
 from workbooks.xlsx.values import Cell, error_name, is_blank
 
-_MISSING = re.compile(r"n/?a|nan|null|none|nil|tb[acd]|unknown|inf|[^a-z]*([a-z][^a-z]*){0,2}", re.IGNORECASE)
+_MISTYPED = re.compile(r"inf|[^a-z]*([a-z][^a-z]*){0,2}", re.IGNORECASE)
 _HEADING = re.compile("losses|results|outcomes|claims|year|renewal", re.IGNORECASE)
 
 
@@ -32,21 +28,23 @@ def table_from_rows(
     while end and all(map(is_blank, rows[end - 1])):
         end -= 1
     rows = rows[:end]
-    header = find_header(rows, options)
-    if header is None:
+    header, in_place = find_header(rows, options), True
+    if header is None or (header.last == len(rows) - 1 and any(map(looks_numeric, header.names))):
         across = list(zip_longest(*rows[:SEARCHED_ROWS])) if len(rows) <= SEARCHED_ROWS else []
-        if (header := find_header(across, options)) is not None and any(map(looks_numeric, _cells(across[header:]))):
-            if header_score(across[header], options) == 1 and any(is_other_header(row, options) for row in rows):
-                raise no_loss_column(rows, options)  # the word "loss" was only in a title
-            rows, first_row = across, 1
-        else:
+        header = find_header(across, options)
+        if header is None or not any(map(looks_numeric, _cells(across[header.last :]))):
             return _headless(rows, options, wary, first_row)
-    names, *body = rows[header:]
+        amounts = [rows[n] for n, role in enumerate(assign(header.names, options)) if role.name == "loss"]
+        unlikely = header.score == 1 or not any(map(looks_numeric, _cells(amounts)))
+        if unlikely and any(is_other_header(row, options) for row in rows):
+            raise no_loss_column(rows, options)  # the word "loss" was only in a title
+        rows, first_row, in_place = across, 1, False
+    body = rows[header.last + 1 :]
     columns = list(zip_longest(*body)) if body else []
-    width = max(len(names), len(columns))
-    builder = TableBuilder([*names, *[None] * (width - len(names))], options, first_row + header + 1)
+    width = max(len(header.names), len(columns))
+    builder = TableBuilder(header.names + [""] * (width - len(header.names)), options, first_row + header.last + 1)
     builder.add([Column.of("", cells) for cells in columns + [(None,) * len(body)] * (width - len(columns))])
-    return builder.finish(stated_mark(options), wary=wary)
+    return replace(builder.finish(stated_mark(options), wary=wary, titles=header.titles), in_place=in_place)
 
 
 def _cells(rows: Sequence[Sequence[Cell]]) -> list[Cell]:
@@ -76,16 +74,19 @@ def _headless(rows: Sequence[Sequence[Cell]], options: dict[str, str], wary: boo
     if len(measured) > 2 or (labels and (len(measured) != 1 or any(len(c.others) > 1 for c in labels))):
         raise no_loss_column(rows, options) if measured else _not_numbers(body)
     names = ["loss", "probability"][: len(measured)]
-    if len(measured) == 1 and (named := [title for title in titles if role_of(title, options) not in (None, "loss")]):
+    if len(measured) == 1 and (
+        named := [title for title in titles if (role := role_of(label(title))).sure and role.name != "loss"]
+    ):
         raise InputError(f"the only column is headed {quote(named[0])}, and not loss")
-    builder = TableBuilder(names + [None] * len(labels), options, first_row + skipped)
+    builder = TableBuilder(names + [""] * len(labels), options, first_row + skipped)
     builder.add(measured + labels)
-    table = builder.finish(stated_mark(options), wary=wary)
+    table = builder.finish(stated_mark(options), wary=wary, titles=list(map(label, titles)))
     if len(measured) == 2:
-        first_total, second_total = (np.nansum(table.lenient(table.column(name))[~table.totals]) for name in names)
+        totals = np.any([c.flags(says(ALL_OF_THEM, cell) for cell in c.others) for c in table.columns], axis=0)
+        first_total, second_total = (np.nansum(table.lenient(column)[~totals]) for column in table.columns)
         if titles or abs(second_total - 1) > 0.01 or abs(first_total - 1) < 1e-9:
             raise no_loss_column(rows, options)
-    return table
+    return replace(table, in_place=False)
 
 
 def _is_title(cell: Cell) -> bool:
@@ -94,7 +95,8 @@ def _is_title(cell: Cell) -> bool:
         return is_blank(cell)
     words = cell.split()
     doubtful = len(words) <= 3 and re.search(r"\d", cell) and not _HEADING.search(cell)  # such as "about 1200"
-    return not (looks_numeric(cell) or error_name(cell) or _MISSING.fullmatch(" ".join(words)[:99]) or doubtful)
+    missing = is_missing(cell) or _MISTYPED.fullmatch(" ".join(words)[:99])
+    return not (looks_numeric(cell) or error_name(cell) or missing or doubtful)
 
 
 def _not_numbers(rows: Sequence[Sequence[Cell]]) -> InputError:

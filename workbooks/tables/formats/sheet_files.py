@@ -3,15 +3,17 @@
 import re
 from collections.abc import Iterator
 from contextlib import closing
+from dataclasses import replace
 from pathlib import Path
+
+import numpy as np
 
 from engine import checks
 from engine.checks import InputError
-from workbooks.tables.columns import Table
-from workbooks.tables.headers import find_header
-from workbooks.tables.ranges import table_from_rows
-from workbooks.xlsx.addresses import cell_place, column_number
-from workbooks.xlsx.package import Package, attributes
+from workbooks.tables.formats.sheet_choice import SheetCells, chosen_table
+from workbooks.tables.table import MEASURED, Table
+from workbooks.xlsx.addresses import Area, cell_place, column_number
+from workbooks.xlsx.package import Package, attributes, tags
 from workbooks.xlsx.values import Cell
 
 _MOST_CELLS = 50_000_000
@@ -20,24 +22,51 @@ _NO_VALUE = re.compile(
     rb"<(?:\w+:)?c\b([^>]*)>\s*<(?:\w+:)?f\b[^>]*(?:/>|>[^<]*</(?:\w+:)?f>)\s*"
     rb"(?:<(?:\w+:)?v\s*/>|<(?:\w+:)?v></(?:\w+:)?v>)?\s*</(?:\w+:)?c>"
 )
+_HIDDEN = re.compile(rb"""<(?:\w+:)?(row|col)\b[^>]*\bhidden=["'](?:1|true)["'][^>]*>""")
+_MERGED = re.compile(rb"""mergeCell ref=["']([A-Z]+\d+:[A-Z]+\d+)""")
 NOT_CALCULATED = "a formula that was never calculated"
 
 
 def table_from_workbook(path: Path, options: dict[str, str]) -> Table:
-    """The table on the named sheet, or on the only sheet that has one."""
+    """The table on the named sheet, or on the only sheet that could hold the losses."""
     with closing(Package(path)) as package:
         parts = package.sheets()
         names = [checks.choose("sheet", options["sheet"], parts)] if "sheet" in options else list(parts)
-        filled = {name: rows for name, rows in _sheets(path, package, names) if rows}
-    headed = [name for name, rows in filled.items() if find_header(rows, options) is not None]
-    candidates = headed or list(filled)
-    if len(candidates) > 1:
-        raise InputError(
-            f"the losses could be on any of {', '.join(map(checks.quote, candidates))}: add sheet= to the terms"
-        )
-    if not candidates:
-        raise InputError("the workbook has no cells to read")
-    return table_from_rows(filled[candidates[0]], options)
+        states = map(attributes, tags("sheet", package.text(package.workbook)))
+        hidden = {sheet.get("name") for sheet in states if sheet.get("state", "visible") != "visible"}
+        sheets = [SheetCells(name, rows, name in hidden) for name, rows in _sheets(path, package, names) if rows]
+        sheet, table = chosen_table(sheets, options)
+        xml = package.data(parts[sheet.name])
+    table.account.sheet, table.account.other_sheets = sheet.name, [name for name in parts if name != sheet.name]
+    return _unmerged(_with_hidden(table, xml), xml) if table.in_place else table
+
+
+def _with_hidden(table: Table, xml: bytes) -> Table:
+    found = (
+        [(tag[1], attributes(tag[0].decode(errors="replace"))) for tag in _HIDDEN.finditer(xml)]
+        if b"hidden=" in xml
+        else []
+    )
+    for first, last in ((tag.get("min", ""), tag.get("max", "")) for kind, tag in found if kind == b"col"):
+        for column in table.having("loss") if first.isdecimal() and last.isdecimal() else ():
+            if int(first) <= column.place + 1 <= int(last) and not column.role.stated:
+                table.account.caution(
+                    f"column {checks.quote(column.name)} is hidden in the file: name the right one with loss="
+                )
+    return replace(table, hidden_rows=[int(tag["r"]) for _, tag in found if tag.get("r", "").isdecimal()])
+
+
+def _unmerged(table: Table, xml: bytes) -> Table:
+    """A label in merged cells belongs to each of their rows. An amount does not, or it would count again."""
+    areas = [Area.parse(ref.decode()) for ref in _MERGED.findall(xml)] if b"mergeCell" in xml else []
+    for column in table.columns if areas else ():
+        source = np.arange(len(table))
+        for area in areas:
+            if area.column == column.place + 1 and area.row >= table.rows[0] and column.role.name not in MEASURED:
+                top, end = np.searchsorted(table.rows, [area.row, area.row + area.height])
+                source[top:end] = top
+        table = table.changed(column.take(source))
+    return table
 
 
 def _sheets(path: Path, package: Package, names: list[str]) -> Iterator[tuple[str, list[list[Cell]]]]:

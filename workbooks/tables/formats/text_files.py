@@ -12,10 +12,11 @@ from pathlib import Path
 from typing import IO, Any
 
 from engine.checks import InputError
-from workbooks.tables import text_rows
-from workbooks.tables.columns import MOST_ROWS, Table, TableBuilder, evidence, require_few_rows, stated_mark
-from workbooks.tables.headers import SEARCHED_ROWS, find_header, header_score, looks_numeric, no_loss_column, role_of
-from workbooks.tables.ranges import table_from_rows
+from workbooks.tables.formats import text_rows
+from workbooks.tables.formats.ranges import table_from_rows
+from workbooks.tables.headers import SEARCHED_ROWS, find_header, looks_numeric, no_loss_column
+from workbooks.tables.roles import assign
+from workbooks.tables.table import MEASURED, MOST_ROWS, Table, TableBuilder, evidence, require_few_rows, stated_mark
 from workbooks.xlsx.package import require_small
 from workbooks.xlsx.values import readings
 
@@ -108,27 +109,30 @@ def table_from_text_file(path: Path, options: dict[str, str], progress: Progress
         lines = head.split("\n")[: None if len(head) < _HEAD else -1]
         declared = re.match(r'"?sep=(.)"?\s*$', lines[0] if lines else "", re.IGNORECASE)
         separator, rows = _split(lines[:200], declared[1] if declared else _SEPARATORS, options)
-        header = find_header(rows, options)
+        found = find_header(rows, options)
         text.seek(0)
-        if header is None or (len(head) < _HEAD and len(rows[header]) == 1):
+        if found is None or (len(head) < _HEAD and (len(found.names) == 1 or not any(rows[found.last + 1 :]))):
             return _read_whole(text.read().split("\n"), bool(declared), separator, options)
-        if any(cell.strip() for row in rows[header + 1 : header + 2] for cell in row[len(rows[header]) :]):
+        names, header = found.names, found.last
+        if any(cell.strip() for row in rows[header + 1 : header + 2] for cell in row[len(names) :]):
             raise InputError(f"row {header + 2} {text_rows.OVERFLOW}")  # pandas would cut a first row short
         reader = csv.reader(iter(text.readline, ""), delimiter=separator, skipinitialspace=True)
         for _ in range(header + 1):
             next(reader)
         size = max(path.stat().st_size, 1)
-        builder = TableBuilder(rows[header], options, header + 2)
-        mark = stated_mark(options) or _sample_mark(rows[header], rows[header + 1 :], options)
+        builder = TableBuilder(names, options, header + 2)
+        mark = stated_mark(options) or _sample_mark(names, rows[header + 1 :], options)
         # In a comma-separated file a bare 1.234 is a decimal, though that settles nothing about a quoted "1,234".
-        bare = mark or ("." if separator == "," and not any("," in "".join(row) for row in rows[header:]) else None)
-        layout = separator, len(rows[header]), bare
+        bare = mark or (
+            "." if separator == "," and not any("," in "".join(row) for row in rows[header + 1 :]) else None
+        )
+        layout = separator, len(names), bare
         whole = None if header else text_rows.at_once(path, *layout)
         for block in [whole] if whole else text_rows.in_blocks(text, *layout, header + 2):
             builder.add(block)
             if progress:
                 progress(1.0 if whole else file.tell() / size)
-        return builder.finish(mark, wary=separator in ";\t")
+        return builder.finish(mark, wary=separator in ";\t", titles=found.titles)
 
 
 def _parse(lines: list[str], separator: str) -> list[list[str]]:
@@ -143,8 +147,8 @@ def _split(lines: list[str], separators: str, options: dict[str, str]) -> tuple[
     best, score = None, (0, 0)
     for separator in separators:
         rows = _parse(lines, separator) if any(separator in line for line in lines) else []
-        if (header := find_header(rows, options)) is not None and len(rows[header]) > 1:
-            found = header_score(rows[header], options), len(rows[header])
+        if (header := find_header(rows, options)) is not None and len(header.names) > 1:
+            found = header.score, len(header.names)
             if found > score:
                 best, score = (separator, rows), found
     if best:
@@ -177,6 +181,6 @@ def _read_whole(lines: list[str], declared: bool, separator: str, options: dict[
 
 def _sample_mark(names: list[str], rows: list[list[str]], options: dict[str, str]) -> str | None:
     """The decimal mark that the parser may apply by itself, judged from the first rows."""
-    used = [i for i, name in enumerate(names) if role_of(name, options) not in (None, "date")]
+    used = [i for i, role in enumerate(assign(names, options)) if role.name in MEASURED]
     marks = evidence(readings(row[i]) for row in rows[:100] for i in used if i < len(row))
     return marks[0] if len(marks) == 1 else None

@@ -1,0 +1,42 @@
+"""Which column identifies a claim, going by its values as well as its header."""
+
+import re
+
+from engine.checks import fold, quote
+from workbooks.tables import words
+from workbooks.tables.alternatives import names_nothing, sign_of
+from workbooks.tables.columns import Column
+from workbooks.tables.keys import keys_of, repeated
+from workbooks.tables.table import Table
+from workbooks.tables.words import says
+
+
+def with_one_claim_id(table: Table) -> Table:
+    """A column headed Claim may hold descriptions, and the ids may be under any header."""
+    if "claim" in table.options:
+        return table
+    columns = sorted(filter(_holds_ids, table.having("claim")), key=lambda column: "claim" not in fold(column.name))
+    table = table.recast(column for column in table.having("claim") if column not in columns[:1])
+    if columns or table.having("event", "rate", "return period", "exceedance", "probability", "weight"):
+        return table
+    others = (words.PART, words.REMARK, words.EVENT_NAME, words.PAYMENT)
+    texts = [c for c in table.having("") if c.shape == "text" and c.others and _holds_ids(c) and not sign_of(c)]
+    dates = keys_of(*table.having("date")[:1])
+    for column in (c for c in texts if not any(says(pattern, c.name) for pattern in others)):
+        if not (~column.blank[repeated(*keys_of(column), *dates)]).any():
+            continue
+        histories = (c for c in table.having("") if c.shape != "amounts" and c is not column)
+        if any(says(words.PAYMENT, c.name) or sign_of(c) == "valuation" for c in histories):
+            return table.recast([column], "claim")
+        if dates:
+            table.account.caution(
+                f"rows with one {quote(column.name)} and one date were kept apart: add claim={table.term(column)} to "
+                "the terms if they are one claim, or claim=none if not"
+            )
+    return table
+
+
+def _holds_ids(column: Column) -> bool:
+    """Numbers, or text that has a digit."""
+    texts = [str(cell) for cell in column.others[:200] if not names_nothing(cell)]
+    return 10 * sum(not re.search(r"\d", text) for text in texts) <= len(texts) + len(column.sampled)

@@ -1,0 +1,41 @@
+"""Reading a table whose rows are whole years: equally likely, or each with its probability."""
+
+from engine import Discrete, Outcomes
+from engine.checks import InputError, quote
+from workbooks.tables import words
+from workbooks.tables.alternatives import refuse_perspectives
+from workbooks.tables.kinds.result import Reading
+from workbooks.tables.kinds.weights import rounding
+from workbooks.tables.table import Table
+from workbooks.tables.timing import stated_years
+
+
+def outcomes(table: Table) -> Reading:
+    refuse_perspectives(table)
+    losses, name = table.numbers("loss"), table.column("loss").name
+    table.account.total, table.account.largest = float(losses.sum()), float(losses.max())
+    if "table" not in table.options and (words.says(words.CLAIM_DETAIL, name) or words.says(words.WHOLE_CLAIM, name)):
+        table.account.caution(
+            f"each row of {quote(name)} was read as a whole year: confirm it with table=outcomes, or if the rows are "
+            "claims add table=claims and years="
+        )
+    return Reading(Outcomes(losses, stated_years(table)), table.account)
+
+
+def distribution(table: Table) -> Reading:
+    refuse_perspectives(table)
+    role = "probability" if table.having("probability") else "weight"
+    losses, chances = table.numbers("loss"), table.numbers(role)
+    term, total = table.term(table.use(role, "probability")), chances.sum()
+    if abs(total - 1) > 1e-6 and abs(total - 1) > rounding(chances):
+        hint = (
+            "add the percent signs, or percent=yes"
+            if abs(total - 100) < 1
+            else "add any missing row, such as a loss of 0"
+        )
+        raise InputError(
+            f"the probabilities total {total:.8g}, but must total 1: {hint}. Or add table=curve if they are chances "
+            f"of exceeding each loss, or rate={term} if the rows are independent events"
+        )
+    table.account.largest = float(losses.max())
+    return Reading(Discrete(losses, chances / total), table.account)

@@ -1,0 +1,168 @@
+"""Which kind of table the columns make."""
+
+import re
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from engine.checks import InputError, fold, quote
+from workbooks.tables import words
+from workbooks.tables.columns import Column
+from workbooks.tables.keys import keys_of, repeated
+from workbooks.tables.kinds import annual, curves, events, years
+from workbooks.tables.kinds.result import Reading
+from workbooks.tables.loss_column import basis_in
+from workbooks.tables.roles import YEAR_ROLES
+from workbooks.tables.table import Table
+from workbooks.tables.timing import stated_years
+
+
+class Kind(NamedTuple):
+    signs: tuple[str, ...]
+    """The roles of which it needs one."""
+    terms: str
+    """The terms that apply to it and not to every kind."""
+    read: Callable[[Table, str | None], Reading]
+
+
+_LISTING = "years event claim latest samples uncertainty event_days"
+KINDS = {
+    "years": Kind(YEAR_ROLES, f"{_LISTING} inception", lambda table, _: years.year_table(table)),
+    "events": Kind(("rate",), "rate event latest uncertainty samples", lambda table, _: events.event_table(table)),
+    "curve": Kind(("return period", "exceedance"), "basis tail below", curves.curve),
+    "distribution": Kind(("probability", "weight"), "", lambda table, _: annual.distribution(table)),
+    "outcomes": Kind(("loss",), "years", lambda table, _: annual.outcomes(table)),
+    "claims": Kind(("loss",), _LISTING, lambda table, _: years.undated_claims(table)),
+}
+_USUAL_PERIODS = np.outer(10.0 ** np.arange(6), [1, 1.5, 2, 2.5, 3, 4, 5, 7.5]).ravel()
+_STATED_KINDS = {"year": "years", "rate": "events", "return_period": "curve", "exceedance": "curve"}
+
+
+def kind_of(table: Table) -> tuple[str, Table]:
+    """The kind, and the table with any role that the choice settles."""
+    options = {word: value for word, value in table.options.items() if value.lower() != "none"}
+    table = _with_return_periods(table)
+    fits = [
+        name
+        for name, kind in KINDS.items()
+        if table.having(*kind.signs) or (name, "rate" in options) == ("events", True)
+    ]
+    if name := table.choice("table", *KINDS):
+        if name not in fits and not (name == "curve" and table.having("probability")):
+            word = KINDS[name].signs[name == "years"].replace(" ", "_")
+            raise InputError(
+                f"table={name} needs a column of {word.replace('_', ' ')}: name it with {word}= in the terms"
+            )
+        return name, table
+    rivals = [name for name in fits if name in ("years", "events", "curve")]
+    stated = {name for word, name in _STATED_KINDS.items() if word in options}
+    ids = table.having("event")
+    if len(rivals) > 1 and len(stated) == 1:
+        return stated.pop(), table
+    if rivals == ["years", "events"] and ids and not (table.having("period", "year") or "years" in options):
+        return "events", table  # a catalogue may give each event a date
+    if len(rivals) > 1:
+        raise InputError(
+            f"the columns fit more than one kind of table: add table={' or table='.join(rivals)} to the terms"
+        )
+    if fits[0] == "distribution" and ids and "probability" not in options:
+        term = table.term(table.having("probability", "weight")[0])
+        raise InputError(
+            f"the table has event ids and probabilities: add rate={term} "
+            "to the terms if they are independent events, or table=distribution if just one of them happens in a year"
+        )
+    return (_of_bare_losses(table) if fits[0] == "outcomes" else fits[0]), table
+
+
+def _with_return_periods(table: Table) -> Table:
+    """A curve may head its return periods Years."""
+    columns, options = table.having("period", "year"), table.options
+    if len(columns) != 1 or table.having("return period", "exceedance") or columns[0].role.stated:
+        return table
+    column, kind = columns[0], table.choice("table", *KINDS)
+    if kind == "curve" and not table.having("probability"):
+        return table.recast(columns, "return period")
+    if kind or table.having("event", "claim", "date", "weight", "sample") or not _rises_with(table, column):
+        return table
+    periods = column.sampled
+    usual = np.isin(periods, _USUAL_PERIODS).mean() >= 0.8 and periods.max() >= 50
+    on_curve = "basis" in options or basis_in(table.column("loss").name) in fold(table.column("loss").name).partition(
+        "loss"
+    )
+    spread = np.ptp(periods) > 2 * len(periods) and column.shape != "years"
+    if spread and on_curve:
+        return table.recast(columns, "return period")
+    if spread and ((usual and len(periods) > 2) or fold(column.name) == "years"):
+        raise InputError(
+            f"column {quote(column.name)} looks like return periods, since the loss rises with it: add "
+            f"return_period={table.term(column)} to the terms with basis=oep or basis=aep, and leave out years=. "
+            "If the rows are the losses of those years, add table=years"
+        )
+    return table
+
+
+def _rises_with(table: Table, column: Column, sign: int = 1) -> bool:
+    """Whether the loss rises as a column does, or for a sign of -1 as it falls."""
+    values, losses = column.sampled, table.column("loss").sampled
+    if not 1 < len(values) == len(losses) == len(table) or len(np.unique(values)) < len(values):
+        return False
+    return bool((np.diff(losses[np.argsort(sign * values)]) >= 0).all())
+
+
+def _of_bare_losses(table: Table) -> str:
+    """Losses with no year, rate or probability are years, or claims, or have such a column under another name."""
+    spare, count = table.having("", "month", "day"), stated_years(table)
+    details = [c for c in spare if c.shape == "text" and words.says(words.CLAIM_DETAIL, c.name)]
+    of_claims = table.having("claim", "event") + details
+    for column in spare:
+        if advice := _advice(table, column, bool(of_claims)):
+            raise InputError(
+                f"beside the loss is a column {quote(column.name)}, but none of year, date, rate, probability or "
+                f"return period: add {advice}. If it plays no part, add ignore={table.term(column)}"
+            )
+    if count and (of_claims or count < len(table)):
+        return "claims"
+    if of_claims:
+        rate = ", or rate= if every event has one rate" * bool(table.having("event"))
+        raise InputError(
+            f"column {quote(of_claims[0].name)} shows that the rows are claims or events, and not years, but none has "
+            f"a year or date: add years= to the terms, with the number of years that they cover{rate}"
+            + ", or table=outcomes if each row is a whole year"
+            * (not table.having("claim", "event"))
+        )
+    if others := table.having("sample", *events.SPREADS):
+        raise InputError(
+            f"beside the loss is a column {quote(others[0].name)}, but no year or rate: name one with year= or rate= "
+            "in the terms, or add table=outcomes if the rows are equally likely years"
+        )
+    return "outcomes"
+
+
+def _advice(table: Table, column: Column, of_claims: bool) -> str | None:
+    """The term that a column's values call for, if it could be what the table lacks."""
+    term, shape = table.term(column), column.shape
+    dated = shape in ("dates", "years") or (shape == "text" and column.others and _names_years(column))
+    if dated:
+        return f"year={term} to the terms if it gives each loss's year or date"
+    if shape in ("text", "running") or (of_claims and (shape != "fractions" or words.says(words.CONTEXT, column.name))):
+        return None
+    if shape == "fractions":
+        if abs(column.sampled.sum() - 1) < 0.01:
+            return f"probability={term} to the terms if it gives each loss's probability"
+        curve = f"exceedance={term} to the terms if it is the chance of exceeding each loss, or "
+        return (
+            curve * (_rises_with(table, column, -1) and not of_claims)
+            + f"rate={term} if it is each event's yearly rate"
+        )
+    if len(table) > 2 and _rises_with(table, column) and np.isin(column.sampled, _USUAL_PERIODS).all():
+        return f"return_period={term} to the terms if it gives the return periods"
+    if repeated(*keys_of(column)).size or shape == "small":
+        return f"year={term} to the terms if it gives each loss's year"
+    return "table=claims and years= to the terms if the rows are claims, or table=outcomes if they are whole years"
+
+
+def _names_years(column: Column) -> bool:
+    """Whether its cells are such as "2020/21" or "Q3 2020", and not such as "Storm of 2020"."""
+    dated = all(re.search(r"\b(19|20)\d\d\b", words.words_of(cell)) for cell in column.others[:50])
+    return dated and not words.says(words.CLAIM_DETAIL, column.name)

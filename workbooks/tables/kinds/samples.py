@@ -1,0 +1,33 @@
+"""A model's samples, each of which is as likely as the next."""
+
+import numpy as np
+
+from engine import checks
+from engine.checks import Real, quote
+from engine.notation.syntax import number
+from workbooks.tables.keys import group, keys_of
+from workbooks.tables.table import Table
+
+_ROWS_TO_SHOW_ALL = 20  # with so many rows in each sample, one with none at all is beyond belief
+
+
+def sample_numbers(table: Table) -> tuple[Real, int]:
+    """Each row's sample, and how many samples there are."""
+    if not table.having("sample"):
+        checks.require("samples" not in table.options, "samples= needs a SampleId column, with all its samples in use")
+        return None, 1
+    column = table.use("sample")
+    if column.role.stated and column.shape not in ("small", "running"):
+        sample, least = group(*keys_of(column))
+    else:
+        sample = table.numbers("sample")
+        table.refuse(column, sample != np.floor(sample), "is {}, but must be a whole number")
+        least = checks.whole("the largest SampleId", sample.max() + (sample.min() == 0), 1, 10**6)
+    if "samples" in table.options:
+        return sample, checks.whole("samples", number("samples", table.options["samples"]), least, 10**6)
+    guess = f"number of samples is taken as {least:,}, from {quote(column.name)}"
+    if len(table) < _ROWS_TO_SHOW_ALL * least:
+        table.account.caution(f"the {guess}, but a sample with no loss is not listed: state it with samples=")
+    else:
+        table.account.notes.append(f"The {guess}")
+    return sample, least

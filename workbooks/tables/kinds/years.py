@@ -1,0 +1,113 @@
+"""Reading a year-event table or a claims listing."""
+
+import numpy as np
+
+from engine import EventModel, YearTable, checks
+from engine.checks import InputError, Real, quote
+from workbooks.tables import words
+from workbooks.tables.alternatives import refuse_alternatives
+from workbooks.tables.keys import group
+from workbooks.tables.kinds import weights as weighting
+from workbooks.tables.kinds.events import SPREADS, event_table
+from workbooks.tables.kinds.result import EventRows, Reading
+from workbooks.tables.kinds.samples import sample_numbers
+from workbooks.tables.merging import merged
+from workbooks.tables.table import Table
+from workbooks.tables.timing import Timing, stated_years
+
+_SAMPLE_STEP = 2.0**-20
+
+
+def year_table(table: Table) -> Reading:
+    refuse_alternatives(table, by_year=True)
+    losses, timing = table.numbers("loss", negative=True), Timing(table)
+    labels = timing.years
+    index, listed = group(labels)
+    sample, samples = sample_numbers(table)
+    years, by_row = _weights(table, index, listed, labels)
+    if samples > 1:
+        (index, listed), labels = group(index, sample), labels + sample * _SAMPLE_STEP
+    events = merged(table, losses, index, timing)
+    if by_row is None:
+        _require_span(table, years, timing.years, events.rows)
+    weights, year_labels = np.zeros((2, listed))
+    year_labels[index] = labels
+    index = index[events.rows]
+    listed = int(index.max()) + 1
+    if by_row is not None:
+        weights[index] = by_row[events.rows] / samples
+    _mention_what_is_lost(table)
+    table.account.total, table.account.largest = float(events.losses.sum()), float(events.losses.max())
+    loss = YearTable(index, events.losses, years and years * samples, None if by_row is None else weights[:listed])
+    return Reading(loss, table.account, year_labels[:listed])
+
+
+def undated_claims(table: Table) -> Reading:
+    """Claims over a stated number of years. Each is an event that comes once in that time, on average."""
+    if (years := stated_years(table)) is None:
+        raise InputError("a listing with no dates needs years= in the terms, with the number of years that it covers")
+    if table.having("sample", *SPREADS):
+        return event_table(table, 1 / years)
+    refuse_alternatives(table, by_year=False)
+    losses = merged(table, table.numbers("loss", negative=True), np.zeros(len(table), dtype=np.intp), None).losses
+    account, rates = table.account, np.full(len(losses), 1 / years)
+    account.kind = f"{len(losses):,} claims in {years:,} years, with no dates; each layer applies to each claim"
+    account.total, account.largest = float(losses.sum()), float(losses.max())
+    if "table" not in table.options:
+        account.caution(
+            "the claims have no dates, so their number in a year is taken as Poisson, which the sd and any aggregate "
+            "terms rest on: add a column of years, or confirm it with table=claims"
+        )
+    return Reading(EventModel.from_event_table(rates, losses), account, events=EventRows(None, rates, losses))
+
+
+def _weights(table: Table, index: Real, listed: int, labels: Real) -> tuple[int | None, Real]:
+    """The number of equally likely years, or else the weight of each row's year."""
+    years = stated_years(table)
+    role = next((role for role in ("weight", "probability") if table.having(role)), None)
+    if role is None:
+        return years, None
+    column, weights, by_row = table.use(role, "year's weight"), np.zeros(listed), table.numbers(role)
+    weights[index] = by_row
+    table.refuse(
+        column, weights[index] != by_row, f"is {{}}, but another row of that year differs ({role}=none leaves it out)"
+    )
+    if np.ptp(weights):
+        checks.require(years is None, "the years have unequal weights, so years= cannot apply: leave it out")
+        return None, weighting.unequal(weights, table.account)[index]
+    return weighting.years_from_weight(float(weights[0]), years, listed, labels.max(), table.account), None
+
+
+def _require_span(table: Table, years: int | None, labels: Real, leading: Real) -> None:
+    first, last = labels.min(), labels.max()
+    if years is None:
+        raise InputError(
+            f"the table lists {group(labels)[1]:,} years, from {first:.0f} to {last:.0f}, but years with no loss "
+            "are not listed: add years= to the terms, with the number of years that it covers"
+        )
+    if last - first < years:
+        return
+    labels = labels[leading]  # an event that runs into the next year does not add one
+    span = np.ptp(labels) + 1
+    if first >= 0 and last < 100:  # two digits may run past the end of a century
+        span = min(span, np.ptp((labels + 50) % 100) + 1)
+    if years < span:
+        dated = span == years + 1 and "calendar" in table.account.used["year"]
+        hint = ": if its treaty years start on another day, add a term such as inception=July" * bool(dated)
+        raise InputError(f"years is {years:,}, but the table's years run from {first:.0f} to {last:.0f}{hint}")
+
+
+def _mention_what_is_lost(table: Table) -> None:
+    ignored = table.choice("uncertainty", "none")
+    for column in table.having(*SPREADS)[:1] if not ignored else ():
+        if np.nan_to_num(column.numbers).any() or column.sampled.any():
+            table.account.caution(
+                f"each event is priced at its mean, without the spread in {quote(column.name)}, which understates high "
+                "layers: use the model's sampled losses or its event table, or confirm it with uncertainty=none"
+            )
+    for column in table.having(""):
+        if words.says(words.COUNT, column.name) and (column.sampled > 1).any() and not table.having("event", "claim"):
+            table.account.caution(
+                f"{quote(column.name)} shows that a row holds several claims, but a layer applies to the whole row: "
+                f"use the claims themselves for a per-claim layer, or add ignore={table.term(column)}"
+            )

@@ -1,0 +1,152 @@
+"""Which column is the loss, going by the values as well as the headers."""
+
+import itertools
+import re
+from dataclasses import replace
+
+import numpy as np
+
+from engine.checks import InputError, Real, fold, quote
+from workbooks.tables import words
+from workbooks.tables.account import listed
+from workbooks.tables.columns import Column
+from workbooks.tables.date_text import is_date
+from workbooks.tables.roles import named, role_of
+from workbooks.tables.table import Table
+from workbooks.tables.words import says
+
+_VAGUE = re.compile(r"size|amount|severity|outcomes?|gross|net")
+_OF_LOSSES = re.compile(r"\b(loss(es)?|claims?|fgu|ground ?up|damages?|incurred|ultimate)\b")
+_MOST_COMPARED = 12
+
+
+def basis_in(text: str) -> str | None:
+    """The basis of a curve that a header, a title or a cell names."""
+    found = {basis for basis in ("oep", "aep") if basis in fold(text)}
+    spelt = {"oep": r"\bocc(urrence)?\b", "aep": r"\bagg(regate)?\b"}
+    found = found or {basis for basis, pattern in spelt.items() if re.search(pattern, words.words_of(text))}
+    return found.pop() if len(found) == 1 else None
+
+
+def with_one_loss(table: Table, basis: str | None) -> Table:
+    """The table with one column of losses, unless the terms have yet to choose between several."""
+    table = _narrowed(table, basis)
+    group = table.having("loss")
+    if group[0].role.stated:
+        return table if len(group) == 1 or named(table.options["loss"], table.headers) else _added(table, group)
+    others = [column for column in table.having("") if _is_amount(column)][:_MOST_COMPARED]
+    if whole := _paid_plus_reserve(table, (group + others)[:_MOST_COMPARED]):
+        table.account.notes.append(f"{quote(whole.name)} is what is paid plus what is outstanding")
+        return table.recast(group).recast([whole], "loss")
+    _against_others(table, table.column("loss"), others)
+    return table
+
+
+def _narrowed(table: Table, basis: str | None) -> Table:
+    """Of several columns that are named like a loss, those with amounts, on the basis asked for."""
+    group = table.having("loss")
+    if len(group) > 1 and not group[0].role.stated:
+        table = table.recast([c for c in group if not len(c.sampled)] if any(len(c.sampled) for c in group) else [])
+        chances = [c for c in group if fold(c.name) in ("oep", "aep") and c.shape == "fractions"]
+        if len(chances) == 1 and not table.having("return period", "exceedance", "probability"):
+            table = table.recast(chances, "exceedance")
+        group = table.having("loss") or group
+        if basis and all(basis_in(c.name) for c in group) and any(basis_in(c.name) == basis for c in group):
+            group = [c for c in group if basis_in(c.name) == basis]
+        table = table.recast(table.having("loss")).changed(*group)
+    return table
+
+
+def _added(table: Table, group: list[Column]) -> Table:
+    """loss=Paid+Outstanding. A blank beside an amount is 0."""
+    parts = [table.lenient(column) for column in group]
+    for column, values in zip(group, parts, strict=True):
+        table.refuse(column, np.isnan(values) & ~column.blank, "is {}, which is not a number")
+    total = np.where(np.isnan(parts).all(axis=0), np.nan, np.nansum(parts, axis=0))
+    summed = replace(Column.of(" + ".join(c.name for c in group), total), role=group[0].role, place=group[0].place)
+    gone = {column.place for column in group[1:]}
+    table.account.left_out = [name for name in table.account.left_out if all(name != c.name for c in group)]
+    return replace(table, columns=tuple(c for c in table.changed(summed).columns if c.place not in gone))
+
+
+def _is_amount(column: Column) -> bool:
+    """Whether it could be money lost: its numbers are not labels, and its header does not say what else they are."""
+    name = column.name
+    if says(words.CONTEXT, name) or says(words.COUNT, name) or role_of(name).name not in ("", "loss"):
+        return False
+    money = says(words.AMOUNT, name) or says(words.PAID, name) or says(words.RESERVE, name)
+    if re.search(r"\b(date|dt|year|month|day|type)\b", words.words_of(name)) and not says(words.WHOLE_CLAIM, name):
+        return False
+    return column.shape == "amounts" or (money and column.shape in ("small", "fractions", "running", "years"))
+
+
+def _values(table: Table, column: Column) -> Real:
+    head = column.take(slice(2000))
+    try:
+        return np.nan_to_num(table.take(slice(2000)).lenient(head))
+    except InputError:  # a doubtful decimal mark is refused only in a column that is used
+        return np.nan_to_num(replace(table, mark=".").lenient(head))
+
+
+def _paid_plus_reserve(table: Table, amounts: list[Column]) -> Column | None:
+    """The whole of each claim, where the only amounts are what is paid, what is reserved, and their sum."""
+    paid = [c for c in amounts if says(words.PAID, c.name) and not says(words.RESERVE, c.name)]
+    reserves = [c for c in amounts if says(words.RESERVE, c.name) and not says(words.PAID, c.name)]
+    rest = [c for c in amounts if not any(c is part for part in paid + reserves)]
+    if not (paid and reserves and len(rest) == 1):
+        return None
+    total = sum(_values(table, part) for part in paid + reserves)
+    return rest[0] if np.allclose(total, _values(table, rest[0]), rtol=1e-3) else None
+
+
+def _against_others(table: Table, loss: Column, others: list[Column]) -> None:
+    """Refuse a loss that the other amounts show to be the wrong one, and mention those that could be right."""
+    name, own = quote(loss.name), _values(table, loss)
+    amounts = {other.place: _values(table, other) for other in others}
+
+    def refuse(why: str, rivals: list[Column], best: str = "") -> None:
+        if rivals:
+            best = best or table.term(max(rivals, key=lambda rival: float(amounts[rival.place].sum())))
+            raise InputError(
+                f"column {name} {why}, and the table also has {listed(c.name for c in rivals)}: name the loss in the "
+                f"terms, such as loss={best}, or loss={table.term(loss)} if it is the right one"
+            )
+
+    larger = [c for c in others if (amounts[c.place] >= own).all() and (amounts[c.place] > own).any()]
+    if _is_partial(loss.name):
+        rest = [c for c in others if _is_partial(c.name)]
+        wholes = [c for c in larger if not _is_partial(c.name)]
+        added = "+".join(map(table.term, [loss, *rest])) if rest and not wholes else ""
+        refuse("is only a part of each claim", wholes or rest or others, added)
+        table.account.caution(
+            f"column {name} is only a part of each claim, so the price is too low unless all are settled: "
+            f"use incurred amounts, or confirm it with loss={table.term(loss)}"
+        )
+        return
+    if loss.shape in ("small", "running") and not words.SCALE.search(loss.name):
+        far = [c for c in larger if amounts[c.place].sum() > 1000 * own.sum()]
+        plural = re.search(r"\b(losses|claims)\b", words.words_of(loss.name))
+        refuse("looks like a count", [c for c in far if plural or says(words.AMOUNT, c.name)])
+    if words.is_just(_VAGUE, loss.name):
+        refuse("may not be the claim", [c for c in others if says(words.WHOLE_CLAIM, c.name) and c in larger])
+    for reserve, total in itertools.product(others, larger):
+        if says(words.RESERVE, reserve.name) and np.allclose(own + amounts[reserve.place], amounts[total.place]):
+            refuse(f"leaves out {quote(reserve.name)}", [total])
+    history = says(words.WHOLE_CLAIM, loss.name)
+    rivals = [
+        c
+        for c in others
+        if (says(_OF_LOSSES, c.name) or c in larger or (says(words.RESERVE, c.name) and not history))
+        and not (history and (_is_partial(c.name) or (is_date(c.name) and c not in larger)))
+        and not np.array_equal(amounts[c.place], own)
+    ]
+    if rivals:
+        table.account.caution(
+            f"the loss is column {name}, and the amounts in {listed((c.name for c in rivals), 5)} are left out: "
+            f"confirm it with loss={table.term(loss)}, or name another"
+        )
+
+
+def _is_partial(name: str) -> bool:
+    paid, reserved = says(words.PAID, name), says(words.RESERVE, name)
+    return paid != reserved and not re.search(r"\b(incurred|ultimate|incl\w*)\b", words.words_of(name))

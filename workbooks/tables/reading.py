@@ -1,0 +1,57 @@
+"""From a table to its loss, a step at a time."""
+
+from engine.checks import InputError
+from workbooks.tables import alternatives, selection, timing, totals, units
+from workbooks.tables.claim_ids import with_one_claim_id
+from workbooks.tables.kinds.choice import KINDS, kind_of
+from workbooks.tables.kinds.result import Reading
+from workbooks.tables.loss_column import with_one_loss
+from workbooks.tables.roles import ROLE_WORDS
+from workbooks.tables.table import Table
+
+CARRIED = "Caution: "
+"""Starts a title that carries a caution from the file that the table was copied from."""
+_HINTS = {"year": ": for the number of years write years=", "event": ": to keep every row apart, write event=none"}
+_OF_SOME_KINDS = {word for kind in KINDS.values() for word in kind.terms.split()}
+
+
+def read(table: Table, default_basis: str | None = None) -> Reading:
+    """`default_basis` is the basis of an exceedance curve for which neither the table nor the terms give one."""
+    basis = table.choice("basis", *selection.EP_TYPES) or default_basis
+    name, table = kind_of(wanted_rows(table, basis))
+    given = {word for word, value in table.options.items() if word not in ROLE_WORDS or value.lower() != "none"}
+    if unused := sorted(given & _OF_SOME_KINDS - set(KINDS[name].terms.split())):
+        raise InputError(f"{unused[0]}= does not apply to this table, which was read as table={name}")
+    return KINDS[name].read(table, basis)
+
+
+def wanted_rows(table: Table, basis: str | None = None) -> Table:
+    """The table with one column of losses, only the rows to be priced, and its figures in plain units."""
+    account = table.account
+    account.rows, account.left_out = len(table), [column.name for column in table.columns]
+    account.cautions += [title.removeprefix(CARRIED) for title in table.titles if title.startswith(CARRIED)]
+    _require_named_columns(table)
+    table = with_one_loss(units.with_numbers(table), basis)
+    table.use("loss")
+    table = selection.visible(totals.without_grand_total(table))
+    table = totals.without_grand_total(table) if account.skipped and table.hidden_rows else table
+    table = selection.where(selection.filled(table))
+    table = selection.one_table(totals.without_subtotals(table), basis)
+    table = timing.with_one_year(with_one_claim_id(selection.complete(table)))
+    table = alternatives.latest(table)
+    units.require_one_unit(table)
+    return units.as_fractions(table)
+
+
+def _require_named_columns(table: Table) -> None:
+    for word, role in ROLE_WORDS.items():
+        text = table.options.get(word, "none")
+        if text.lower() != "none" and not table.having(role) and not (word == "rate" and text[0] in "0123456789.+-"):
+            if word in _HINTS:
+                raise InputError(f"{word}={text} names no column{_HINTS[word]}")
+            column = table.named(word, text)[0]
+            raise InputError(f"{word}={text} names a column that the terms also make the {column.role.name}")
+    if table.options.get("ignore", "titles").lower() != "titles":
+        table.named("ignore", table.options["ignore"])
+    if not table.having("loss"):
+        raise InputError("the terms leave the table no column of losses: name one with loss=")
