@@ -45,4 +45,9 @@ def test_a_format_1_shared_programme_is_restored_and_gives_the_same_prices(run, 
         live = sheets[cell.parent.title][cell.row - 1][cell.column - 1]
         assert live == pytest.approx(cell.value, rel=0.3)
         cell.value = live
+    for sheet in book:  # the account of the reading has since grown
+        for cell in (cell for row in sheet.iter_rows() for cell in row if "events a year" in str(cell.value)):
+            live = sheets[sheet.title][cell.row - 1][cell.column - 1]
+            assert live.startswith(cell.value.partition(",")[0])
+            cell.value = live
     assert_cached_values_are(saved(book), sheets, rel=1e-6)

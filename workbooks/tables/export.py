@@ -12,6 +12,7 @@ from workbooks.tables import roles, units
 from workbooks.tables.account import Account
 from workbooks.tables.columns import Column
 from workbooks.tables.formats.text_files import Progress
+from workbooks.tables.loss_column import basis_in
 from workbooks.tables.reading import CARRIED, read
 from workbooks.tables.selection import visible
 from workbooks.tables.sources import read_table
@@ -25,7 +26,7 @@ _OF_THE_FILE = ("sheet", "decimal", "percent", "hidden")
 
 class Export(NamedTuple):
     rows: list[list[Cell]]
-    """Any titles, the header, and then the table."""
+    """Any titles that bear on the reading, the header, and then the table."""
     options: dict[str, str]
     """The terms that the rows still need."""
     account: str
@@ -43,12 +44,17 @@ def export(path: Path, options: dict[str, str], progress: Progress | None = None
     whole = _outcome(table)
     account = f"It cannot be priced yet: {whole}." if isinstance(whole, str) else f"Read as {whole.text()}."
     table = visible(without_grand_total(units.with_numbers(_afresh(table))))
-    titles = [*table.titles, *(CARRIED + caution for caution in table.account.cautions)]
+    titles = [t for t in table.titles if units.IN_SCALE.search(t) or basis_in(t) or t.startswith(CARRIED)]
+    titles += [CARRIED + caution for caution in table.account.cautions]
     table = replace(units.as_fractions(table), options={k: v for k, v in options.items() if k not in _OF_THE_FILE})
     table = replace(table, hidden_rows=(), columns=tuple(map(_without_percent, table.columns)))
     columns = _needed(table)
     cells = [_cells(table, column) for column in columns]
-    rows = [*([title] for title in titles), [column.name for column in columns], *map(list, zip(*cells, strict=True))]
+    rows = [
+        *([title, *[None] * (len(columns) - 1)] for title in titles),
+        [column.name for column in columns],
+        *map(list, zip(*cells, strict=True)),
+    ]
     return Export(rows, table.options, account)
 
 

@@ -16,7 +16,7 @@ from workbooks.xlsx.values import currency_of, readings
 _CHANCES = ("probability", "exceedance", "weight", "rate")
 _ONE_IN = re.compile(r"(1 ?-?(?:in|:|/)-? ?)?(\d[\d.,' ]*?)[ -]?(y|yrs?|years?)?", re.IGNORECASE)
 _DASH = re.compile(r"\s*[-\u2013\u2014\u2212]{1,3}\s*")
-_IN_SCALE = re.compile(r"000'?s\b|['\u2019]000|\bin (\S+ )?(thousands|millions|billions)", re.IGNORECASE)
+IN_SCALE = re.compile(r"000'?s\b|['\u2019]000|\bin (\S+ )?(thousands|millions|billions)", re.IGNORECASE)
 
 
 def with_numbers(table: Table) -> Table:
@@ -60,7 +60,7 @@ def require_one_unit(table: Table) -> None:
     for column in table.having("currency", ""):
         if 0 < len(column.others) < 200 or column.role.name:
             _check_column(table, loss, column)
-    scales = [match[0] for match in [words.SCALE.search(loss.name), *map(_IN_SCALE.search, table.titles)] if match]
+    scales = [match[0] for match in [words.SCALE.search(loss.name), *map(IN_SCALE.search, table.titles)] if match]
     if scales:
         table.account.caution(
             f"the amounts are marked {quote(scales[0])} and are read as they stand: give the layers in the same unit"

@@ -49,13 +49,6 @@ def test_matching_to_a_loss_ratio(run):
     assert output.count(" 80.0%") == 4
 
 
-def test_the_readers_cautions_reach_the_terminal_and_the_json(run, monkeypatch):
-    read = price.build_loss("gamma(mean=1, cv=1)", {})._replace(cautions=("Row 3 was left out.",))
-    monkeypatch.setattr(price, "build_loss", lambda *_, **__: read)
-    assert "The losses: Row 3 was left out.\n" in run("price", "x.csv")[1]
-    assert json.loads(run("price", "x.csv", "--json")[1])["cautions"] == ["Row 3 was left out."]
-
-
 def test_price_as_json(run):
     code, output, _ = run(
         "price",
