@@ -85,6 +85,8 @@ def _without_percent(column: Column) -> Column:
 def _needed(table: Table) -> list[Column]:
     """A column may hold names that should not travel, so it is left out if the table reads the same without it."""
     whole, columns = _outcome(table), list(table.columns)
+    if isinstance(whole, str) and "years" not in table.options:  # they are often typed after the import
+        whole = _outcome(table := replace(table, options={**table.options, "years": "1e9"}))
     if isinstance(whole, str) or any(roles.by_number(text) for text in table.options.values()):
         return columns
     for spare in [table.having(""), *([column] for column in table.having(""))]:

@@ -9,7 +9,7 @@ from typing import NamedTuple
 from engine.checks import InputError, quote
 from workbooks.tables import words
 from workbooks.tables.date_text import is_date
-from workbooks.tables.roles import IGNORED, STOREYS, assign, role_of
+from workbooks.tables.roles import IGNORED, STOREYS, YEAR_ROLES, assign, role_of
 from workbooks.xlsx.values import Cell, currency_of, is_blank, plain_number, readings
 
 SEARCHED_ROWS = 60
@@ -69,7 +69,13 @@ def is_other_header(row: Sequence[Cell], options: dict[str, str]) -> bool:
     return len(names) > 1 and len(known) > (not plain) and (plain or _heads_development(names))
 
 
-def _is_units(row: Sequence[Cell]) -> bool:
+def _is_units(row: Sequence[str], names: Sequence[str]) -> bool:
+    """Whether the row under a header has known units, or only short words under the amounts and no year or date."""
+    under = {role_of(name).name: cell for name, cell in zip_longest(names, row, fillvalue="")}
+    wordy = all(re.fullmatch(r"[(\[]?[^\W\d]{0,12}[)\]]?", c) and not (c and words.is_missing(c)) for c in row)
+    if wordy and under.get("loss") and "" in (under.get(role) for role in YEAR_ROLES):
+        return not any(words.says(words.ALL_OF_THEM, cell) for cell in row)
+
     def is_unit(text: str) -> bool:
         rest = words.CURRENCY.sub("", words.words_of(words.SCALE.sub("", text)))
         return all(map(_UNIT_WORDS.fullmatch, rest.split())) and not (readings(text) and text.strip("0'"))
@@ -126,7 +132,7 @@ def find_header(rows: Rows, options: dict[str, str]) -> Header | None:
     if best is None:
         return None
     best = best._replace(titles=[" ".join(filter(None, row)) for row in texts[:first] if any(row)])
-    if best.last + 1 < len(texts) and _is_units(units := texts[best.last + 1]):
+    if best.last + 1 < len(texts) and _is_units(units := texts[best.last + 1], best.names):
         pairs = zip_longest(best.names, units, fillvalue="")
         names = [f"{name} ({unit.strip('()[]')})" if name and unit else name for name, unit in pairs]
         return best._replace(names=names[: len(best.names)], last=best.last + 1)

@@ -174,6 +174,7 @@ def test_advice_that_asks_for_what_only_the_user_knows(table, terms, word, value
         ("Claim No,Year,Gross,,Net, / ,,Paid,Incurred,Paid,Incurred / A1,2020,1m,3m,1m,2m", "years=1, loss=Net Incurred", 1),
         (",,Amounts, / Claim No,Year,Premium,Loss / A1,2020,9m,2m", "years=1", 1),
         ("Claim No,AY,Incurred, / ,,2021,2022 / A1,2020,2m,3m", "years=1, loss=2022", 2),
+        ("Year,Loss / ,Kroner / 2020,2m", "years=1", 1),
         ("Year,Loss / ,EUR / 2020,2m", "years=1", 1),
         (f"Return period,OEP / (years),(USD) / {CURVE}", "", on_the_curve()),
         ("Loss,Probability / USD,% / 0,50 / 3m,50", "", 1),
