@@ -12,6 +12,7 @@ from workbooks.xlsx import workbook_xml
 from workbooks.xlsx.addresses import LAST_COLUMN, LAST_ROW, Area, cell_name
 from workbooks.xlsx.package import Package
 from workbooks.xlsx.sheet_xml import SheetXml, XmlCell, read_sheets
+from workbooks.xlsx.spills import spill_mark
 
 _EMPTY_TEXT = '""'
 """Frozen as this formula, because some programs read a cell of empty text as a blank, which others show as 0."""
@@ -145,7 +146,6 @@ def restore(package: Package) -> Outcome:
         raise InputError(f"there is nothing to restore: the workbook has no sheet '{record.SHEET}'")
     records, fills = record.from_sheet(sheets.pop(record.SHEET)), Fills(package)
     _require_unmoved(package, records)
-    spills = any("XLDAPR" in package.text(part) for part in package.names if part.endswith("metadata.xml"))
     notes, count = [], 0
     for kept in records:
         if kept.kind == "extent":
@@ -175,7 +175,7 @@ def restore(package: Package) -> Outcome:
             if cell is first and untouched:
                 cell.formula, count = kept.formula[1:], count + 1
                 cell.formula_attributes = {} if kept.kind == "formula" else {"t": "array", "ref": kept.cells}
-                cell.attributes |= {"cm": "1"} if kept.kind == "spill" and spills else {}
+                cell.attributes |= {"cm": spill_mark(package)} if kept.kind == "spill" else {}
                 cell.value = "" if cell.value is None else cell.value
             sheet.put(place, cell)
     for sheet in sheets.values():

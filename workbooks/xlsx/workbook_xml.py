@@ -66,18 +66,21 @@ def add_sheet(package: Package, name: str, sheet_xml: str) -> None:
     """Add a worksheet at the end, so that no other's index changes."""
     number = next(n for n in range(1, 10**6) if f"xl/worksheets/sheet{n}.xml" not in package.names)
     part, xml = f"xl/worksheets/sheet{number}.xml", package.text(package.workbook)
-    link = next(f"rId{n}" for n in range(1, 10**6) if f"rId{n}" not in package.relations(package.workbook))
     identity = 1 + max(int(attributes(tag).get("sheetId", 0)) for tag in tags("sheet", xml))
+    link = add_part(package, part, sheet_xml, "worksheet", _SHEET_TYPE)
     sheet = f'sheet xmlns:r="{_RELATIONS}" name={quoteattr(name)} sheetId="{identity}" r:id="{link}"'
-    package.put(part, sheet_xml)
     _append(package, package.workbook, "sheets", sheet)
-    _append(
-        package,
-        relations_name(package.workbook),
-        "Relationships",
-        f'Relationship Id="{link}" Type="{_RELATIONS}/worksheet" Target="/{part}"',
-    )
-    _append(package, "[Content_Types].xml", "Types", f'Override PartName="/{part}" ContentType="{_SHEET_TYPE}"')
+
+
+def add_part(package: Package, part: str, xml: str, kind: str, content_type: str) -> str:
+    """Add or replace a part that belongs to the workbook, and give the id of its relation."""
+    package.remove(part)
+    link = next(f"rId{n}" for n in range(1, 10**6) if f"rId{n}" not in package.relations(package.workbook))
+    package.put(part, xml)
+    relation = f'Relationship Id="{link}" Type="{_RELATIONS}/{kind}" Target="/{part}"'
+    _append(package, relations_name(package.workbook), "Relationships", relation)
+    _append(package, "[Content_Types].xml", "Types", f'Override PartName="/{part}" ContentType="{content_type}"')
+    return link
 
 
 def _append(package: Package, part: str, parent: str, child: str) -> None:

@@ -113,6 +113,38 @@ def test_restore_gives_back_the_same_formulas_and_formats():
     assert formulas(restored(shared(back))) == formulas(original)
 
 
+PICTURES_ONLY = (
+    f'<metadata xmlns="{MAIN}"><metadataTypes count="1"><metadataType name="XLRICHVALUE"/></metadataTypes>'
+    '<futureMetadata name="XLRICHVALUE" count="1"><bk/></futureMetadata>'
+    '<valueMetadata count="1"><bk><rc t="1" v="0"/></bk></valueMetadata></metadata>'
+)
+
+
+def outline(element):
+    return element.tag, element.attrib, list(map(outline, element))
+
+
+def test_a_spill_is_restored_after_its_metadata_has_gone():
+    copy = saved(load(shared(users_workbook())))
+    assert "xl/metadata.xml" not in Package(copy).names
+    back, original = Package(restored(copy)), Package(users_workbook())
+    assert re.search(r'<c r="D1"[^>]* cm="1"', back.text("xl/worksheets/sheet1.xml"))
+    assert ("sheetMetadata", "xl/metadata.xml") in back.relations(back.workbook).values()
+    assert back.text("[Content_Types].xml").count("sheetMetadata+xml") == 1
+    ours, xlsxwriters = (outline(ElementTree.fromstring(p.data("xl/metadata.xml"))) for p in (back, original))
+    assert ours == xlsxwriters
+
+
+def test_a_spill_is_restored_beside_other_metadata():
+    copy = Package(shared(users_workbook()))
+    copy.put("xl/metadata.xml", PICTURES_ONLY)
+    root = ElementTree.fromstring(Package(restored(copy.to_bytes())).data("xl/metadata.xml"))
+    kinds, pictures, spills, of_cells, of_values = root
+    assert (kinds.get("count"), [kind.get("name") for kind in kinds]) == ("2", ["XLRICHVALUE", "XLDAPR"])
+    assert (pictures.get("name"), spills.get("name")) == ("XLRICHVALUE", "XLDAPR")
+    assert (of_cells.tag, of_cells[0][0].get("t"), of_values[0][0].get("t")) == (f"{{{MAIN}}}cellMetadata", "2", "1")
+
+
 @pytest.mark.parametrize("prefix", [f"'{SENDER}'!", "riskload.xlam!", "_xludf.", "'/Users/pat/riskload.xlam'!"])
 def test_another_machines_path_in_front_of_a_name(prefix):
     copy = shared(users_workbook(f"={prefix}OPTION_RATE(A1,A2)"))
