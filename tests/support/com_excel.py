@@ -3,6 +3,8 @@
 It models only what Excel documents: a leading apostrophe marks text, and text that starts with = is a formula.
 """
 
+import gc
+import weakref
 from itertools import chain
 from pathlib import Path
 from types import SimpleNamespace
@@ -138,3 +140,14 @@ def press(path, macro, arguments, protected=False):
     addin = SimpleNamespace(Application=book.Application, Worksheets=Collection(list), Name="riskload.xlam")
     answer = call_udf("xlfuncs.addin.bridge", "run_macro", (macro, book.Name, tuple(arguments)), addin)
     return answer, book.file.to_bytes(), book.Application.shown
+
+
+def holds_after_a_macro():
+    """Whether anything still refers to the add-in's workbook, once a macro has used it."""
+    addin = type("Addin", (), {"Worksheets": Collection(list), "Name": "riskload.xlam"})()
+    addin.Application = SimpleNamespace(Workbooks=Collection(list), Hwnd=1)
+    call_udf("xlfuncs.addin.bridge", "run_macro", ("solve_fund", "none.xlsx", ("",)), addin)
+    held = weakref.ref(addin)
+    del addin
+    gc.collect()
+    return held() is not None

@@ -27,6 +27,8 @@ _ALWAYS_RECALCULATE = """<oor:items xmlns:oor="http://openoffice.org/2001/regist
 
 
 def require_office():
+    if sys.platform == "win32":
+        pytest.skip("LibreOffice is driven through Linux's own Python")
     present = shutil.which("soffice", path=_ENVIRONMENT["PATH"]) and Path(SYSTEM_PYTHON).exists()
     if not (present and subprocess.run([SYSTEM_PYTHON, "-c", "import uno"], capture_output=True).returncode == 0):
         (pytest.fail if os.environ.get("CI") else pytest.skip)("LibreOffice Calc and python3-uno are not installed")

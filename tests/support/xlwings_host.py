@@ -11,6 +11,8 @@ from concurrent.futures import ProcessPoolExecutor
 from functools import cache
 from unittest import mock
 
+import pytest
+
 MISSING = -2147352572
 ERRORS = {"#N/A": -2146826246, "#DIV/0!": -2146826281, "#VALUE!": -2146826273, "#SPILL!": -2146826243}
 _RANGE_ID = "{00020846-0000-0000-C000-000000000046}"
@@ -100,4 +102,6 @@ def _child():
 
 def in_xlwings(work, *arguments):
     """Run a function of this package in the child process."""
+    if sys.platform == "win32":
+        pytest.skip("this stands in for Windows, where tests/windows uses the real thing")
     return _child().submit(work, *arguments).result()

@@ -1,14 +1,19 @@
-"""What the add-in's VBA calls, through xlwings. Every answer is a value or a one-line reason, never an exception."""
+"""What the add-in's VBA calls, through xlwings. Every answer is a value or a one-line reason, never an exception.
 
-import os
+Installed add-ins call these by name, and may have been built by an earlier release, so no name or argument may go.
+"""
+
+import gc
 from collections.abc import Callable
-from pathlib import Path
 from typing import Any
 
-import xlwings
-
 from engine.checks import InputError
+from xlfuncs.addin import kept_ranges, server_setup
 from xlfuncs.functions.declare import DECLARATIONS, Declaration, expose
+
+server_setup.prepare()
+
+import xlwings  # noqa: E402
 
 REFUSAL = "#VALUE! "
 """Starts a refusal. The VBA turns it into a real error value, and keeps the reason."""
@@ -33,7 +38,40 @@ def _for_excel(declaration: Declaration) -> Callable[..., Any]:
 globals().update({name: _for_excel(declaration) for name, declaration in DECLARATIONS.items()})
 
 
-def run_macro(macro, book_name, arguments):  # type: ignore[no-untyped-def]  # xlwings takes hints as converters
+def _for_vba(*ranges: str) -> Callable[[Callable[..., Any]], Callable[..., Any]]:
+    """Register a function whose named arguments arrive as rows, just as a worksheet function's do."""
+
+    def register(function: Callable[..., Any]) -> Callable[..., Any]:
+        function.__annotations__ = {}  # xlwings takes hints as converters
+        for name in ranges:
+            function = xlwings.arg(name, ndim=2, err_to_str=True)(function)
+        registered: Callable[..., Any] = xlwings.func(function)
+        return registered
+
+    return register
+
+
+@_for_vba("rows")
+def keep_range(rows: Any) -> Any:
+    return _guarded(lambda: kept_ranges.keep(rows))
+
+
+@_for_vba("tickets", "*given")
+def call_with_tickets(name: str, tickets: Any, *given: Any) -> Any:
+    """Call a worksheet function. `tickets` is a row with an entry for each argument, blank for those that are given."""
+    arguments = tuple(kept_ranges.recall(t) if t else value for t, value in zip(tickets[0], given, strict=True))
+    if any(ticket and value is None for ticket, value in zip(tickets[0], arguments, strict=True)):
+        return kept_ranges.FORGOTTEN
+    return _guarded(lambda: DECLARATIONS[name].call(arguments, {}))
+
+
+@_for_vba()
+def is_running() -> bool:
+    return True
+
+
+@_for_vba("arguments")
+def run_macro(macro: str, book_name: str, arguments: Any) -> Any:
     """Run a ribbon button's macro on the named workbook, and say what happened."""
 
     def work() -> str:
@@ -42,13 +80,14 @@ def run_macro(macro, book_name, arguments):  # type: ignore[no-untyped-def]  # x
 
         return macros.run(macro, lambda: ExcelBook(xlwings.Book.caller().app.books[book_name]), arguments[0])
 
-    return _guarded(work)
-
-
-run_macro = xlwings.func(xlwings.arg("arguments", ndim=2)(run_macro))
+    try:
+        return _guarded(work)
+    finally:
+        # While Python holds any of Excel's objects, an Excel that is closed stays in memory with no window.
+        xlwings._xlwindows.BOOK_CALLER = None
+        gc.collect()
 
 
 def serve(class_id: str) -> None:
-    """Run xlwings' server. It leaves Excel's current folder, which may be a mailed workbook's."""
-    os.chdir(Path.home())
+    server_setup.leave_excels_folder()
     xlwings.serve(class_id)

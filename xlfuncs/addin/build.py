@@ -3,11 +3,8 @@
 import hashlib
 import json
 import re
-import sys
-import sysconfig
 import tempfile
-from dataclasses import asdict
-from importlib import metadata
+from dataclasses import asdict, fields
 from pathlib import Path
 from xml.sax.saxutils import escape, quoteattr
 
@@ -15,50 +12,31 @@ from engine.checks import InputError
 from workbooks.xlsx.package import Package
 from workbooks.xlsx.sheet_xml import elements, unescaped
 from xlfuncs.addin.actions import EVERY_TEMPLATE
-from xlfuncs.addin.vba_source import Installation, modules
+from xlfuncs.addin.buttons import BUTTONS, TEMPLATE_MENU, Button
+from xlfuncs.addin.installation import Installation
+from xlfuncs.addin.vba_source import modules
 
 _RIBBON_PART = "customUI/customUI.xml"
 _RIBBON_KIND = "http://schemas.microsoft.com/office/2006/relationships/ui/extensibility"
-_BUTTONS = {
-    "Start": [("Import", "Import Losses", "ImportTextFile", "Read a loss file into a sheet.")],
-    "Solve": [
-        ("GoalSeek", "Goal Seek", "WhatIfAnalysisMenu", "Set a cell to a value by changing another."),
-        ("SolveFund", "Solve Fund", "CalculateNow", "Find a fund workbook's excess investment and risk load."),
-        ("Simulate", "Simulate", "ChartTypeColumnInsertGallery", "Simulate a fund workbook as it stands."),
-    ],
-    "Send": [
-        ("Share", "Share", "FileSendAsAttachment", "Save a copy that works with no add-in."),
-        ("Restore", "Restore", "Refresh", "Save a copy of a shared workbook with its formulas revived."),
-    ],
-    "Help": [
-        ("Why", "Why This Error", "ErrorChecking", "Say why the selected cell was refused."),
-        ("Help", "Help", "Help", "List every function, with its arguments and an example."),
-    ],
-}
-
-
-def this_installation() -> Installation:
-    """xlwings' Windows wheel puts its DLLs at the root of the environment that it is installed in."""
-    xlwings = metadata.distribution("xlwings")
-    dlls = [Path(str(file.locate())).resolve() for file in xlwings.files or () if file.name.endswith(".dll")]
-    return Installation(sys.executable, str(dlls[0].parent) if dlls else sysconfig.get_path("data"), xlwings.version)
 
 
 def ribbon() -> str:
-    def button(action: str, label: str, image: str, tip: str) -> str:
-        looks = f'label="{label}" imageMso="{image}" size="large" supertip={quoteattr(tip)}'
-        return f'<button id="riskload{action}" {looks} onAction="Ribbon.On{action}"/>'
+    def button(own: Button) -> str:
+        looks = f'label={quoteattr(own.label)} imageMso="{own.image}" size="large" supertip={quoteattr(own.tip)}'
+        return f'<button id="riskload{own.name}" {looks} onAction="Ribbon.On{own.name}"/>'
 
     items = "".join(
         f'<button id="riskloadTemplate{n}" label="{name}" tag="{name}" supertip={quoteattr(tip)} '
-        'onAction="Ribbon.OnTemplate"/>'
+        f'onAction="Ribbon.On{TEMPLATE_MENU}"/>'
         for n, (name, tip) in enumerate(EVERY_TEMPLATE.items())
     )
     menu = f'<menu id="riskloadNew" label="New from Template" imageMso="FileNew" size="large">{items}</menu>'
+    controls = {"Start": menu}
+    for own in BUTTONS:
+        controls[own.group] = controls.get(own.group, "") + button(own)
     groups = "".join(
-        f'<group id="riskloadGroup{name}" '
-        f'label="{name}">{menu * (name == "Start")}{"".join(button(*b) for b in buttons)}</group>'
-        for name, buttons in _BUTTONS.items()
+        f'<group id="riskloadGroup{n}" label={quoteattr(name)}>{xml}</group>'
+        for n, (name, xml) in enumerate(controls.items())
     )
     tab = f'<tab id="riskloadTab" label="riskload">{groups}</tab>'
     return f'<customUI xmlns="http://schemas.microsoft.com/office/2006/01/customui"><ribbon><tabs>{tab}</tabs></ribbon></customUI>'
@@ -66,7 +44,7 @@ def ribbon() -> str:
 
 def fingerprint() -> str:
     """Changes whenever this riskload would build a different add-in for the same Python."""
-    sources = modules(Installation("", "", ""))
+    sources = modules(Installation("python", "folder", "version", "program", "base"))
     return hashlib.sha256(json.dumps([sources, ribbon()]).encode()).hexdigest()[:16]
 
 
@@ -106,6 +84,8 @@ def read_stamp(path: Path) -> tuple[Installation, str]:
         stamp = json.loads(
             unescaped(next(elements("keywords", Package(path.read_bytes()).text("docProps/core.xml")))[2])
         )
-        return Installation(stamp["python"], stamp["dll_folder"], stamp["xlwings_version"]), stamp["fingerprint"]
+        return Installation(**{f.name: stamp[f.name] for f in fields(Installation) if f.name in stamp}), stamp[
+            "fingerprint"
+        ]
     except (OSError, ValueError, KeyError, TypeError, StopIteration):
         raise InputError(f"{path} is damaged, or was not built by riskload") from None

@@ -1,11 +1,11 @@
 """What each ribbon button does. Arguments come from the VBA as cells would, and each returns its message."""
 
+import inspect
 import shutil
 import tempfile
 import webbrowser
 from collections.abc import Callable, Sequence
 from pathlib import Path
-from typing import Any
 
 from engine.checks import InputError, show
 from engine.kreps.simulation import PATHS
@@ -16,7 +16,7 @@ from workbooks.tables.sources import file_path, split_terms
 from workbooks.xlsx.addresses import Area
 from workbooks.xlsx.package import write_whole
 from workbooks.xlsx.values import Cell
-from xlfuncs.addin import actions
+from xlfuncs.addin import actions, onedrive
 from xlfuncs.addin.excel_book import ExcelBook
 from xlfuncs.functions import cells, reference
 
@@ -24,20 +24,9 @@ _SNAPSHOTS = "riskload-snapshot-"
 
 
 def run(macro: str, book: Callable[[], ExcelBook], given: Sequence[Cell]) -> str:
-    on_books: dict[str, Callable[..., str]] = {
-        "goal_seek": _goal_seek,
-        "solve_fund": lambda book, _: actions.describe_fund(fund_book.solve_fund(book)),
-        "simulate": _simulate,
-        "import_losses": _import_losses,
-    }
-    others: dict[str, Callable[..., str]] = {
-        "new_template": _new_template,
-        "snapshot_name": _snapshot_name,
-        "share": lambda snapshot, target: _through_snapshot(snapshot, target, restore=False),
-        "restore": lambda snapshot, target: _through_snapshot(snapshot, target, restore=True),
-        "show_help": _show_help,
-    }
-    return on_books[macro](book(), *given) if macro in on_books else others[macro](*given)
+    """The VBA sends one blank to a macro that asks nothing."""
+    work, arguments = (ON_BOOKS[macro], [book(), *given]) if macro in ON_BOOKS else (_OTHERS[macro], list(given))
+    return work(*arguments[: len(inspect.signature(work).parameters)])
 
 
 def _goal_seek(
@@ -49,6 +38,10 @@ def _goal_seek(
         book, Area.parse(target, sheet), cells.numbers("the goal", goal), cell, replace_formula=bool(replace)
     )
     return f"The goal is met with {cell} at {show(answer)}."
+
+
+def _solve_fund(book: ExcelBook) -> str:
+    return actions.describe_fund(fund_book.solve_fund(book))
 
 
 def _simulate(book: ExcelBook, paths: Cell, percentile: Cell) -> str:
@@ -86,9 +79,33 @@ def _through_snapshot(snapshot: str, target: str, *, restore: bool) -> str:
             shutil.rmtree(source.parent, ignore_errors=True)
 
 
-def _show_help(_: Any) -> str:
+def _write_help() -> str:
     page = Path(tempfile.mkdtemp(prefix="riskload-help-")) / "functions.html"
     write_whole(page, reference.as_html().encode())
+    return str(page)
+
+
+def _show_help() -> str:
+    """For add-ins built by release 0.1.0. Later ones open the page themselves."""
+    page = Path(_write_help())
     if not webbrowser.open(page.as_uri()):
         raise InputError(f"no browser could be opened: the help is in {page}")
     return f"The help is in {page}."
+
+
+ON_BOOKS: dict[str, Callable[..., str]] = {
+    "goal_seek": _goal_seek,
+    "solve_fund": _solve_fund,
+    "simulate": _simulate,
+    "import_losses": _import_losses,
+}
+"""The macros that take the open workbook first. Installed add-ins call every macro by these names."""
+_OTHERS: dict[str, Callable[..., str]] = {
+    "new_template": _new_template,
+    "snapshot_name": _snapshot_name,
+    "share": lambda snapshot, target: _through_snapshot(snapshot, target, restore=False),
+    "restore": lambda snapshot, target: _through_snapshot(snapshot, target, restore=True),
+    "local_path": lambda address: str(onedrive.local_path(address)),
+    "write_help": _write_help,
+    "show_help": _show_help,
+}

@@ -1,5 +1,6 @@
 """`riskload install`, `uninstall` and `doctor`."""
 
+import sys
 from argparse import Namespace
 
 from xlfuncs.addin import install as installer
@@ -14,6 +15,8 @@ def install(options: Namespace) -> None:
             f"Installed {path}.\nStart Excel, and look for the riskload tab. To check it, choose New from Template, "
             "self-test."
         )
+    for obstacle in installer.obstacles(options.to):
+        print(f"\n{obstacle}")
 
 
 def uninstall(options: Namespace) -> None:
@@ -23,6 +26,7 @@ def uninstall(options: Namespace) -> None:
 
 def doctor(options: Namespace) -> int:
     problems = installer.diagnose(options.to)
-    healthy = "Nothing is wrong. If Excel has no riskload tab, look in File, Options, Add-ins, Disabled Items."
+    proof = ": a function was priced through xlwings' DLL, as Excel does it" if sys.platform == "win32" else ""
+    healthy = f"Nothing is wrong{proof}. If Excel has no riskload tab, look in File, Options, Add-ins, Disabled Items."
     print("\n\n".join(problems) or healthy)
     return int(bool(problems))

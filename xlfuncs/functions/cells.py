@@ -1,9 +1,11 @@
 """The one place where a sheet's cells become Python values, and results become cells."""
 
 import datetime
+import hashlib
 import math
+import pickle
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 
@@ -16,8 +18,30 @@ REQUIRED: Any = object()
 """As the meaning of a blank: there is none."""
 
 
+def digest_of(rows: Rows) -> tuple[bytes, int]:
+    """Something that changes whenever a cell does, and the rows' size in bytes."""
+    if isinstance(rows, FrozenRows):
+        return rows.digest, rows.stored_bytes
+    data = pickle.dumps(rows)  # unlike a tuple's hash, it tells TRUE from 1
+    return hashlib.sha256(data).digest(), len(data)
+
+
+class FrozenRows(tuple[tuple[Cell, ...], ...]):
+    """A range that serves many calls. It cannot change, so it is checked and digested only once."""
+
+    digest: bytes
+    stored_bytes: int
+
+    def __new__(cls, rows: Rows) -> Self:
+        frozen = super().__new__(cls, map(tuple, rows_of("a range", rows)))
+        frozen.digest, frozen.stored_bytes = digest_of(rows)
+        return frozen
+
+
 def rows_of(name: str, value: Any) -> Rows:
     """Any argument as rows. A range arrives as a value, a list or a list of lists, and a flat list is a row."""
+    if type(value) is FrozenRows:
+        return value
     if hasattr(value, "to_numpy") and hasattr(value, "columns"):
         value = [list(value.columns), *value.to_numpy(dtype=object, na_value=None).tolist()]
     elif hasattr(value, "__fspath__"):

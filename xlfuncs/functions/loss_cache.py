@@ -1,6 +1,5 @@
 """Losses already read and layers already priced, kept by content, because thousands of cells often share one range."""
 
-import hashlib
 import pickle
 from collections import OrderedDict
 from collections.abc import Sequence
@@ -65,8 +64,7 @@ def _fingerprint(source: Any) -> tuple[Any, int]:
     """Something that changes whenever the source does, or None; and the source's size in bytes."""
     if not isinstance(source, str):
         with suppress(pickle.PicklingError, TypeError, AttributeError):
-            data = pickle.dumps(source)  # unlike a tuple's hash, it tells TRUE from 1
-            return hashlib.sha256(data).digest(), len(data)
+            return cells.digest_of(source)
     elif not names_file(source):
         return source, 0
     else:

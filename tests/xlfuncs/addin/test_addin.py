@@ -1,5 +1,6 @@
 """The built add-in: read back, analysed, installed, and run as far as an interpreter allows."""
 
+import os
 import re
 import shlex
 import subprocess
@@ -11,12 +12,11 @@ from pathlib import Path
 from xml.etree import ElementTree
 
 import pytest
-from pyvbaanalysis import analyze_office_file
 
 from support.vba import Excel, read_modules
 from workbooks.xlsx.package import Package
 from xlfuncs.addin import build, install, vba_source
-from xlfuncs.addin.vba_source import Installation
+from xlfuncs.addin.installation import Installation, this_installation
 from xlfuncs.functions.declare import DECLARATIONS
 
 WINDOWS = Installation("C:\\Users\\Zo\u00eb & O'Neil\\python.exe", "C:\\Users\\Zo\u00eb & O'Neil", "0.37.8")
@@ -40,17 +40,14 @@ def excel(modules):
     return Excel(modules)
 
 
-def calls(excel):
-    return [step for step in excel.trail() if not step.startswith(("load", "start"))]
-
-
 def test_an_independent_reader_finds_every_module_and_analysis_finds_no_fault(addin, modules):
     for name, source in vba_source.modules(WINDOWS).items():
         assert modules[name].endswith(source)
         assert source.isascii()
         assert max(map(len, source.splitlines())) < 1024  # VBA's own limits
         assert not re.search(r"(.* _\n){25}", source)
-    assert [problem for problems in analyze_office_file(addin).values() for problem in problems] == []
+    found = pytest.importorskip("pyvbaanalysis").analyze_office_file(addin)
+    assert [problem for problems in found.values() for problem in problems] == []
 
 
 def test_every_ribbon_callback_exists(addin, modules):
@@ -76,7 +73,7 @@ def test_the_dll_is_declared_as_xlwings_declares_it(modules):
 
     theirs = (resources.files("xlwings") / "xlwings_custom_addin.bas").read_text("latin-1")
     assert shape(modules["Bridge"]) == shape(theirs)
-    assert f"xlwings64-{build.this_installation().xlwings_version}.dll" in theirs
+    assert f"xlwings64-{this_installation().xlwings_version}.dll" in theirs
 
 
 def test_no_workbook_and_no_file_beside_it_chooses_what_runs(excel, modules, tmp_path):
@@ -95,7 +92,8 @@ def test_no_workbook_and_no_file_beside_it_chooses_what_runs(excel, modules, tmp
         (tmp_path / f"{name}.py").write_text("print('the wrong module')")
     words = shlex.split(replace(WINDOWS, python=Path(sys.executable).as_posix()).server_command)
     words[-1] = words[-1].replace("serve('$(CLSID)')", "print(serve.__name__)")
-    started = subprocess.run(words, cwd=tmp_path, env={"PYTHONPATH": str(tmp_path)}, capture_output=True, text=True)
+    environment = os.environ | {"PYTHONPATH": str(tmp_path)}
+    started = subprocess.run(words, cwd=tmp_path, env=environment, capture_output=True, text=True)
     assert started.stdout == "serve\n", started.stderr
 
 
@@ -103,7 +101,7 @@ def test_every_wrapper_sends_its_arguments_in_order(excel):
     for d in DECLARATIONS.values():
         required = [str(n) for n, argument in enumerate(d.arguments) if not argument.optional]
         assert excel.run("Reply = 7", f"{d.name}({', '.join(required)})") == 7
-        assert calls(excel) == [
+        assert excel.calls() == [
             f"{BRIDGE}.{d.name}[{','.join(required + ['blank'] * (len(d.arguments) - len(required)))}]"
         ]
 
@@ -113,7 +111,7 @@ def test_ranges_go_as_their_values(excel):
         'Range("A1").Value = 0.123456: Range("A3").Value = CVErr(2042)',
         'OPTION_RATE(Range("A1"), Range("A1:A3"), Range("A1,A3"))',
     )
-    assert calls(excel) == [f"{BRIDGE}.OPTION_RATE[0.123456,[0.123456,blank,{NOT_AVAILABLE}],Error 2023]"]
+    assert excel.calls() == [f"{BRIDGE}.OPTION_RATE[0.123456,[0.123456,blank,{NOT_AVAILABLE}],Error 2023]"]
 
 
 def test_dates_stay_dates_and_a_whole_column_is_cut(excel):
@@ -127,7 +125,7 @@ def test_dates_stay_dates_and_a_whole_column_is_cut(excel):
 
 def test_an_argument_whose_blank_has_a_meaning_may_be_skipped(excel):
     excel.run("Reply = 7", "KREPS_RISKLOAD(1, 2, , 4, 5, 6)")
-    assert calls(excel) == [f"{BRIDGE}.KREPS_RISKLOAD[1,2,blank,4,5,6,blank,blank,blank]"]
+    assert excel.calls() == [f"{BRIDGE}.KREPS_RISKLOAD[1,2,blank,4,5,6,blank,blank,blank]"]
 
 
 def test_a_long_text_is_cut_only_in_an_array(excel):
@@ -236,12 +234,12 @@ def test_the_function_wizard_is_given_every_description(excel):
         ("OnTemplate", '3, "new.xlsx"', ["[new_template,Book1,[kreps-fund,new.xlsx,3]]", "open new.xlsx"]),
         ("OnShare", '"out.xlsx"', ["[snapshot_name,Book1,[.xlsx]]", "copy done", "[share,Book1,[done,out.xlsx]]"]),
         ("OnRestore", "False", []),
-        ("OnHelp", "", ["[show_help,Book1,[]]"]),
+        ("OnHelp", "", ["[write_help,Book1,[]]", "open done"]),
     ],
 )
 def test_each_button_asks_and_then_calls_its_macro(excel, button, answers, expected):
     excel.run(f'Dim c As New Server: c.Tag = "kreps-fund": Reply = "done": Answers = Array({answers}): {button} c')
-    assert [step.removeprefix(f"{BRIDGE}.run_macro") for step in calls(excel)] == expected
+    assert [step.removeprefix(f"{BRIDGE}.run_macro") for step in excel.calls()] == expected
 
 
 @pytest.mark.parametrize(("answer", "count"), [(7, 0), (6, 1)])
@@ -250,7 +248,7 @@ def test_goal_seek_asks_before_replacing_a_formula(excel, answer, count):
     excel.run(
         'Range("A1").Formula = "=1": Reply = "done": Answers = Array(Range("B2"), 5, Range("A1")): OnGoalSeek Nothing'
     )
-    assert [step[-6:] for step in calls(excel)] == ["True]]"] * count
+    assert [step[-6:] for step in excel.calls()] == ["True]]"] * count
 
 
 def test_any_text_stays_one_vba_string(excel):
@@ -261,6 +259,8 @@ def test_any_text_stays_one_vba_string(excel):
 @pytest.fixture
 def windows(monkeypatch, tmp_path):
     """An installation with its DLLs, and Excel's start-up folder under a temporary profile."""
+    if sys.platform == "win32":
+        pytest.skip("these DLLs are stand-ins, and tests/windows uses the real one")
     now = Installation(sys.executable, str(tmp_path), "1.0")
     for bits in (32, 64):
         (tmp_path / f"xlwings{bits}-1.0.dll").touch()
@@ -303,6 +303,7 @@ def test_doctor_names_each_fault_and_its_cure(run, windows, monkeypatch, change,
     assert words in output
 
 
+@pytest.mark.skipif(sys.platform == "win32", reason="tests/windows has this, through the DLL")
 def test_doctor_starts_python_as_excel_would(tmp_path):
     venv.create(tmp_path)  # a Python that has no riskload
     (fault,) = install._start_up_faults(str(tmp_path / "bin" / "python"))

@@ -71,11 +71,12 @@ def test_new_template_share_and_restore(fund, tmp_path):
     assert "not a kreps-fund" in in_xlwings(press, fund.parent / "plain.xlsx", "solve_fund", [""])[0]
 
 
-def test_help_opens_a_page_with_every_function(monkeypatch, tmp_path):
+def test_help_is_a_page_that_python_opens_only_for_a_released_addin(monkeypatch, tmp_path):
     opened = []
     monkeypatch.setattr(macros.tempfile, "tempdir", str(tmp_path))
     monkeypatch.setattr(macros.webbrowser, "open", lambda address: not opened.append(address))
     macros.run("show_help", None, [None])
     (page,) = tmp_path.glob("*/functions.html")
+    assert Path(macros.run("write_help", None, [None])).read_bytes() == page.read_bytes()
     assert opened == [page.as_uri()]
     assert all(f"<h3 id={name}>" in page.read_text("utf-8") for name in DECLARATIONS)

@@ -13,25 +13,13 @@ from hypothesis import strategies as st
 
 import xlfuncs
 from engine import InputError
+from support.examples import documented, every_function, first, padded
 from support.sheets import load
 from support.xlwings_host import ERRORS, MISSING, ComRange, call_udf, generated_wrappers, in_xlwings
 from xlfuncs.functions import cells, loss_cache
 from xlfuncs.functions.declare import DECLARATIONS
 
 BRIDGE = "xlfuncs.addin.bridge"
-every_function = pytest.mark.parametrize("d", DECLARATIONS.values(), ids=DECLARATIONS)
-
-
-def first(result):
-    return first(result[0]) if isinstance(result, list | tuple) else result
-
-
-def documented(d):
-    return d.gives if isinstance(d.gives, str) else pytest.approx(d.gives, abs=d.within)
-
-
-def padded(d):
-    return [*d.example, *[None] * (len(d.arguments) - len(d.example))]
 
 
 @every_function

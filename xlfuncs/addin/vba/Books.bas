@@ -7,9 +7,12 @@ Private Const ADDIN_FILE As String = "riskload.xlam"
 Private Const UNBOUND As String = "riskload_unbound"
 
 Public Sub Adopt(ByVal book As Object)
+    Dim cancelKey As Long
     If book.IsAddin Then Exit Sub
+    cancelKey = BeginWork()
     Relink book
     Rebind book
+    EndWork cancelKey
 End Sub
 
 ' Excel stores the sender's add-in path in front of each function.

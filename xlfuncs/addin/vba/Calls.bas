@@ -4,72 +4,67 @@ Option Private Module
 ' Python answers a refused call with text that starts "#VALUE! ", and gives a table entry that has no
 ' value as text that starts "#N/A ". Both become real errors here, and the reason is kept by cell.
 
-Private Const PYTHON_MODULE As String = "xlfuncs.addin.bridge"
 Private Const MISSING_DATA As String = "#N/A "
 Private Const REFUSAL As String = "#VALUE! "
+Private Const NOT_YET As String = "it was last called before its inputs were ready: press Ctrl+Alt+F9"
 
 Private reasons As Collection
 Private latest As String
-
-' A range is sent as its values, which saves a round trip.
-Public Function Plain(Optional ByVal given As Variant) As Variant
-    If IsMissing(given) Then
-        Plain = Empty
-    ElseIf Not IsObject(given) Then
-        Plain = given
-    ElseIf given.Areas.Count > 1 Then
-        Plain = CVErr(xlErrRef)
-    Else
-        Plain = ValuesOf(WithinUsedRows(given))
-    End If
-End Function
-
-' A whole column is cut at the sheet's last used row.
-Private Function WithinUsedRows(ByVal area As Object) As Object
-    Set WithinUsedRows = area
-    If area.Rows.Count < area.Worksheet.Rows.Count Then Exit Function
-    Set WithinUsedRows = area.Resize(area.Worksheet.UsedRange.Row + area.Worksheet.UsedRange.Rows.Count - 1)
-End Function
-
-' Value rounds currency cells, and Value2 gives a date as a number, which could pass for a loss or a year.
-Private Function ValuesOf(ByVal area As Object) As Variant
-    Dim exact As Variant
-    Dim typed As Variant
-    Dim down As Long
-    Dim across As Long
-    exact = area.Value2
-    ' Value overflows on a number that is too large for its format.
-    On Error GoTo done
-    If area.NumberFormat & "" = "General" Then GoTo done
-    typed = area.Value
-    If VarType(typed) = vbDate Then exact = typed
-    If Not IsArray(typed) Then GoTo done
-    For across = 1 To UBound(typed, 2)
-        For down = 1 To UBound(typed, 1)
-            If VarType(typed(down, across)) = vbDate Then exact(down, across) = typed(down, across)
-        Next down
-    Next across
-done:
-    ValuesOf = exact
-End Function
+Private anyPutOff As Boolean
 
 Public Function CallFunction(ByVal functionName As String, ByVal arguments As Variant) As Variant
-    Dim result As Variant
-    On Error GoTo failed
-    result = XLPy().CallUDF(PYTHON_MODULE, functionName, arguments)
-    CallFunction = WithErrors(result)
-    Exit Function
-failed:
-    Remember Unreachable(Err.Description)
-    CallFunction = CVErr(xlErrValue)
+    Dim cancelKey As Long
+    cancelKey = BeginWork()
+    If InFunctionWizard() Then CallFunction = PutOff() Else CallFunction = Answered(functionName, arguments)
+    EndWork cancelKey
 End Function
 
-' The workbook goes by name. Passing it as xlwings' caller would have xlwings look in it for code.
+Private Function Answered(ByVal functionName As String, ByRef arguments As Variant) As Variant
+    Dim values As Variant
+    Dim n As Long
+    On Error GoTo unread
+    values = Array()
+    If UBound(arguments) >= 0 Then ReDim values(0 To UBound(arguments))
+    For n = 0 To UBound(arguments)
+        values(n) = Plain(arguments(n))
+        If IsObject(arguments(n)) Then
+            If IsUncalculated(arguments(n), values(n)) Then
+                Answered = PutOff()
+                Exit Function
+            End If
+        End If
+    Next n
+    If anyPutOff Then ForgetPutOff
+    On Error GoTo failed
+    Answered = WithErrors(Priced(functionName, values))
+    Exit Function
+unread:
+    Answered = Checked(REFUSAL & "Excel could not read argument " & (n + 1) & ": " & Err.Description)
+    Exit Function
+failed:
+    Answered = Checked(REFUSAL & Unreachable(Err.Description))
+End Function
+
+' Excel discards this result and calls again. Were it ever kept, it would be an error with a reason, and not a price.
+Private Function PutOff() As Variant
+    anyPutOff = True
+    Remember NOT_YET
+    PutOff = CVErr(xlErrNA)
+End Function
+
+Private Sub ForgetPutOff()
+    Dim cell As Object
+    On Error GoTo notACell
+    Set cell = Application.Caller.Cells(1, 1)
+    If Recalled(cell) = NOT_YET Then reasons.Remove KeyOf(cell)
+notACell:
+End Sub
+
 Public Function CallMacro(ByVal macroName As String, ByVal arguments As Variant) As String
     Dim bookName As String
     On Error GoTo failed
     If Not ActiveWorkbook Is Nothing Then bookName = ActiveWorkbook.Name
-    CallMacro = XLPy().CallUDF(PYTHON_MODULE, "run_macro", Array(macroName, bookName, arguments), ThisWorkbook)
+    CallMacro = RunInPython(macroName, bookName, arguments)
     Application.StatusBar = False
     Exit Function
 failed:
@@ -124,7 +119,7 @@ Private Function Fitted(ByVal entry As Variant) As Variant
     If Len(entry) > 255 Then Fitted = Left$(entry, 252) & "..."
 End Function
 
-Private Function HasColumns(ByRef cells As Variant) As Boolean
+Public Function HasColumns(ByRef cells As Variant) As Boolean
     On Error GoTo flat
     HasColumns = UBound(cells, 2) >= LBound(cells, 2)
 flat:
@@ -156,7 +151,7 @@ Private Sub Remember(ByVal reason As String)
     If InStr(reason, "holds the error #VALUE!") > 0 And Len(earlier) > 0 And InStr(earlier, "holds the error") = 0 Then
         reason = reason & "; before that, " & earlier
     End If
-    latest = KeyOf(cell) & ": " & reason
+    If reason <> NOT_YET Then latest = KeyOf(cell) & ": " & reason
     If reasons Is Nothing Then Set reasons = New Collection
     On Error Resume Next
     reasons.Remove KeyOf(cell)

@@ -1,11 +1,12 @@
 Option Explicit
 
-' The ribbon's buttons ask their questions here, and Python does the work.
+' The ribbon's buttons ask their questions here, and Python does the work. Each button's On procedure, and the
+' Press procedure of one that only asks for numbers or text, are written from buttons.py and follow these.
 
 Private Const TITLE As String = "riskload"
 Private Const WORKBOOKS_FILTER As String = "Excel workbook (*.xlsx), *.xlsx"
 
-Public Sub OnWhy(control As Object)
+Private Sub PressWhy(control As Object)
     Dim reason As String
     If Not HasCells() Then Exit Sub
     On Error Resume Next
@@ -16,7 +17,7 @@ Public Sub OnWhy(control As Object)
     MsgBox reason, vbInformation, TITLE
 End Sub
 
-Public Sub OnGoalSeek(control As Object)
+Private Sub PressGoalSeek(control As Object)
     Dim target As Object
     Dim changing As Object
     Dim goal As Variant
@@ -40,23 +41,7 @@ Public Sub OnGoalSeek(control As Object)
     Report CallMacro("goal_seek", Array(target.Worksheet.Name, target.Address, goal, changing.Worksheet.Name, changing.Address, replacing))
 End Sub
 
-Public Sub OnSolveFund(control As Object)
-    If HasCells() Then Report CallMacro("solve_fund", Array(""))
-End Sub
-
-Public Sub OnSimulate(control As Object)
-    Dim paths As Variant
-    Dim percentile As Variant
-    If Not HasCells() Then Exit Sub
-    paths = Application.InputBox("How many paths?", TITLE, 262144, , , , , 1)
-    If VarType(paths) = vbBoolean Then Exit Sub
-    percentile = Application.InputBox("To put a path into Table 4, give its rank, such as 1% for a bad one. " & _
-        "Leave this empty to keep Table 4 as it is.", TITLE, "", , , , , 2)
-    If VarType(percentile) = vbBoolean Then Exit Sub
-    Report CallMacro("simulate", Array(paths, percentile))
-End Sub
-
-Public Sub OnTemplate(control As Object)
+Private Sub PressTemplate(control As Object)
     Dim years As Variant
     Dim target As String
     years = ""
@@ -66,7 +51,7 @@ Public Sub OnTemplate(control As Object)
     If Len(target) > 0 Then OpenUnlessRefused CallMacro("new_template", Array(control.Tag, target, years)), target
 End Sub
 
-Public Sub OnImport(control As Object)
+Private Sub PressImport(control As Object)
     Dim source As Variant
     Dim reading As Variant
     Dim answer As String
@@ -74,6 +59,8 @@ Public Sub OnImport(control As Object)
     If Not HasCells() Then Exit Sub
     source = Application.GetOpenFilename("Loss tables (*.csv;*.txt;*.tsv;*.gz;*.xlsx), *.csv;*.txt;*.tsv;*.gz;*.xlsx")
     If VarType(source) = vbBoolean Then Exit Sub
+    source = OnThisComputer(source)
+    If Len(source) = 0 Then Exit Sub
     If HasSheet("Losses") Then replacing = Confirmed("Replace everything on the Losses sheet? If not, a new sheet is added.")
     answer = CallMacro("import_losses", Array(source, "", replacing))
     Do While IsRefusal(answer)
@@ -85,18 +72,19 @@ Public Sub OnImport(control As Object)
     Report answer
 End Sub
 
-Public Sub OnShare(control As Object)
+Private Sub PressShare(control As Object)
     CopyThrough "share", " (shared)"
 End Sub
 
-Public Sub OnRestore(control As Object)
+Private Sub PressRestore(control As Object)
     CopyThrough "restore", " (restored)"
 End Sub
 
-Public Sub OnHelp(control As Object)
+Private Sub PressHelp(control As Object)
     Dim answer As String
-    answer = CallMacro("show_help", Array(""))
-    If IsRefusal(answer) Then Report answer
+    answer = CallMacro("write_help", Array(""))
+    ' A browser that Python started would be ended with it, when Excel closes.
+    If IsRefusal(answer) Then Report answer Else ThisWorkbook.FollowHyperlink answer
 End Sub
 
 ' Python reads a copy of the workbook as it stands, saved or not, and deletes that copy.
@@ -133,20 +121,26 @@ Private Function AskTarget(ByVal suggestion As String, ByVal kinds As String) As
     Dim book As Object
     chosen = Application.GetSaveAsFilename(suggestion, kinds)
     If VarType(chosen) = vbBoolean Then Exit Function
-    If InStr(chosen, "://") > 0 Then
-        MsgBox "Please choose a folder on this computer, and not a web address.", vbExclamation, TITLE
-        Exit Function
-    End If
+    chosen = OnThisComputer(chosen)
+    If Len(chosen) = 0 Then Exit Function
     For Each book In Application.Workbooks
         If LCase$(book.Name) = LCase$(Mid$(chosen, InStrRev(chosen, "\") + 1)) Then
             MsgBox "A workbook of that name is open. Please choose another name.", vbExclamation, TITLE
             Exit Function
         End If
     Next book
-    If Len(Dir$(chosen)) > 0 Then
+    If PathExists(chosen) Then
         If Not Confirmed(chosen & " exists. Replace it?") Then Exit Function
     End If
     AskTarget = chosen
+End Function
+
+' Excel gives a web address for a OneDrive folder. The result is empty if no folder here stands for it.
+Private Function OnThisComputer(ByVal chosen As String) As String
+    Dim found As String
+    found = chosen
+    If InStr(chosen, "://") > 0 Then found = CallMacro("local_path", Array(chosen))
+    If IsRefusal(found) Then Report found Else OnThisComputer = found
 End Function
 
 Private Function AskCell(ByVal prompt As String, ByVal suggestion As String) As Object

@@ -6,11 +6,16 @@ Private waiting As String
 
 Private Sub Workbook_Open()
     Dim book As Object
-    Set host = Application
+    WatchEvents
     For Each book In Application.Workbooks
         Adopt book
     Next book
     Describe
+End Sub
+
+' Any macro's End statement or unhandled error can drop the hold, so each function and button takes it again.
+Public Sub WatchEvents()
+    If host Is Nothing Then Set host = Application
 End Sub
 
 ' A workbook that is leaving Protected View, as a mailed one does, cannot be changed until it is activated.
