@@ -5,7 +5,7 @@ import os
 import platform
 from importlib import metadata
 
-from benchmarks import calls, compound, files, fund, integrals
+from benchmarks import bridge, calls, compound, files, fund, integrals
 from benchmarks.measure import HEADER, SkippedError
 
 GROUPS = {
@@ -17,6 +17,7 @@ GROUPS = {
     "years": files.year_table,
     "hurricanes": files.hurricanes,
     "range": calls.shared_range,
+    "bridge": bridge.repeated_range,
     "contracts": calls.contracts,
     "import": calls.importing,
 }

@@ -53,7 +53,9 @@ def test_a_range_in_any_number_spills_in_its_shape(d):
     assert first(getattr(xlfuncs, d.name)(*d.example)) == documented(d)
 
 
-@pytest.mark.parametrize("name", [name for name, d in DECLARATIONS.items() if "item" in d._names])
+@pytest.mark.parametrize(
+    "name", [name for name, d in DECLARATIONS.items() if "item" in d._names and name != "LOSS_READ_AS"]
+)
 def test_a_table_and_its_items_agree(name):
     d = DECLARATIONS[name]
     names = d._names
@@ -67,6 +69,14 @@ def test_a_table_and_its_items_agree(name):
             )
     with pytest.raises(InputError, match="unknown item"):
         getattr(xlfuncs, d.name)(**given | {"item": "nonsense"})
+
+
+def test_a_reading_is_a_text_and_its_items_are_its_parts():
+    losses = [["loss"], [40], [100]]
+    assert xlfuncs.LOSS_READ_AS(losses, None, "ACCOUNT") in xlfuncs.LOSS_READ_AS(losses)
+    assert xlfuncs.LOSS_READ_AS(losses, None, "TOTAL") == 140
+    with pytest.raises(InputError, match="unknown item"):
+        xlfuncs.LOSS_READ_AS(losses, None, "nonsense")
 
 
 ODD = [
