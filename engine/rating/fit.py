@@ -90,7 +90,7 @@ class Fit:
         checks.require(end < math.inf, "the range has no top, as the tail may have no mean: give the layer a limit")
         return end
 
-    def points(self, most: int = 200) -> tuple[Real, Real, Real]:
+    def points(self, most: int = 100) -> tuple[Real, Real, Real]:
         """For a chart: claims from the largest down, and how often each is reached in a year, as seen and as fitted.
 
         The frequency seen is Kaplan and Meier's, which allows for censoring. Of many claims, the largest are all kept.
@@ -149,6 +149,17 @@ def fit_claims(
         likelihood = kind(sample)
         shape = _peak(likelihood) if kind.size > 1 else 0.0
         return Fit(threshold, likelihood, shape, likelihood.best_rate(shape), claim_count)
+
+
+def other_thresholds(listing: Listing, threshold: float, highest: float = math.inf) -> list[float]:
+    """Round thresholds, up to `highest`, that leave from 4 times to 1/8 as many claims, with `threshold` among them."""
+    known = np.sort(listing.as_if[listing.amounts < listing.cap])[::-1]
+    ranks = np.count_nonzero(known > threshold) * 2.0 ** np.array([2, 1, -0.5, -1, -2, -3])
+    ranks = ranks[(ranks >= 2 * CLAIMS_A_PARAMETER) & (ranks < len(known))].astype(int)
+    found = {float(f"{amount:.2g}") for amount in known[ranks]}
+    if len(known) > 2 * CLAIMS_A_PARAMETER and threshold < highest < known[2 * CLAIMS_A_PARAMETER]:
+        found.add(highest)
+    return sorted({threshold, *(other for other in found if 0 < other <= highest and not gap_above(listing, other))})
 
 
 def _sample(listing: Listing, threshold: float, kind: type[Likelihood]) -> tuple[Sample, Real]:

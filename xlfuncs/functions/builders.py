@@ -29,6 +29,8 @@ Alpha = Annotated[float, number("The tail index: smaller is heavier.")]
 Shape = Annotated[float, number("The shape parameter.")]
 Scale = Annotated[float, number("The scale, in money.")]
 Count = Annotated[float, number("The mean number of events in a year.")]
+Above = Annotated[float | None, number("Keep only the losses above this amount, still from the ground up.")]
+Cap = Annotated[float | None, number("The most that one loss can be. Any larger is held to it.")]
 Severity = Annotated[str, word("The size of one event, as notation.")]
 
 
@@ -39,61 +41,76 @@ def _loss(name: str, severity: str | None = None, **parameters: float | None) ->
 
 
 @function(CATEGORY, (50, 2.3), "lognormal(mean=50, cv=2.3)", 0, _NOTATION)
-def LOSS_LOGNORMAL(mean: Mean, cv: Cv = None, sd: Sd = None) -> str:
+def LOSS_LOGNORMAL(mean: Mean, cv: Cv = None, sd: Sd = None, above: Above = None, cap: Cap = None) -> str:
     """The notation for a lognormal loss."""
-    return _loss("lognormal", mean=mean, cv=cv, sd=sd)
+    return _loss("lognormal", mean=mean, cv=cv, sd=sd, above=above, cap=cap)
 
 
 @function(CATEGORY, (50, None, 25), "gamma(mean=50, sd=25)", 0, _NOTATION)
-def LOSS_GAMMA(mean: Mean, cv: Cv = None, sd: Sd = None) -> str:
+def LOSS_GAMMA(mean: Mean, cv: Cv = None, sd: Sd = None, above: Above = None, cap: Cap = None) -> str:
     """The notation for a gamma loss."""
-    return _loss("gamma", mean=mean, cv=cv, sd=sd)
+    return _loss("gamma", mean=mean, cv=cv, sd=sd, above=above, cap=cap)
 
 
 @function(CATEGORY, (100, 0.2), "normal(mean=100, cv=0.2)", 0, _NOTATION)
-def LOSS_NORMAL(mean: Mean, cv: Cv = None, sd: Sd = None) -> str:
+def LOSS_NORMAL(mean: Mean, cv: Cv = None, sd: Sd = None, above: Above = None, cap: Cap = None) -> str:
     """The notation for a normal loss."""
-    return _loss("normal", mean=mean, cv=cv, sd=sd)
+    return _loss("normal", mean=mean, cv=cv, sd=sd, above=above, cap=cap)
 
 
 @function(CATEGORY, (1e6,), "exponential(mean=1000000)", 0, _NOTATION)
 def LOSS_EXPONENTIAL(
-    mean: Mean, cv: Annotated[float | None, number("Below 1, it shifts the loss up. Blank is 1.")] = None
+    mean: Mean,
+    cv: Annotated[float | None, number("Below 1, it shifts the loss up. Blank is 1.")] = None,
+    above: Above = None,
+    cap: Cap = None,
 ) -> str:
     """The notation for an exponential loss."""
-    return _loss("exponential", mean=mean, cv=cv)
+    return _loss("exponential", mean=mean, cv=cv, above=above, cap=cap)
 
 
 @function(CATEGORY, (1.5, 100), "pareto(alpha=1.5, threshold=100)", 0, _NOTATION)
-def LOSS_PARETO(alpha: Alpha, threshold: Annotated[float, number("The smallest loss.")]) -> str:
+def LOSS_PARETO(
+    alpha: Alpha, threshold: Annotated[float, number("The smallest loss.")], above: Above = None, cap: Cap = None
+) -> str:
     """The notation for a Pareto loss, which starts at a threshold."""
-    return _loss("pareto", alpha=alpha, threshold=threshold)
+    return _loss("pareto", alpha=alpha, threshold=threshold, above=above, cap=cap)
 
 
 @function(CATEGORY, (3, 200), "lomax(alpha=3, scale=200)", 0, _NOTATION)
-def LOSS_LOMAX(alpha: Alpha, scale: Scale) -> str:
+def LOSS_LOMAX(alpha: Alpha, scale: Scale, above: Above = None, cap: Cap = None) -> str:
     """The notation for a Lomax loss: a Pareto that starts at 0."""
-    return _loss("lomax", alpha=alpha, scale=scale)
+    return _loss("lomax", alpha=alpha, scale=scale, above=above, cap=cap)
 
 
 @function(CATEGORY, (0.5, 7, 10), "gpd(shape=0.5, scale=7, threshold=10)", 0, _NOTATION)
 def LOSS_GPD(
-    shape: Shape, scale: Scale, threshold: Annotated[float, number("The smallest loss. Blank is 0.")] = 0.0
+    shape: Shape,
+    scale: Scale,
+    threshold: Annotated[float, number("The smallest loss. Blank is 0.")] = 0.0,
+    above: Above = None,
+    cap: Cap = None,
 ) -> str:
     """The notation for a generalised Pareto loss."""
-    return _loss("gpd", shape=shape, scale=scale, threshold=threshold)
+    return _loss("gpd", shape=shape, scale=scale, threshold=threshold, above=above, cap=cap)
 
 
 @function(CATEGORY, (0.7, 100), "weibull(shape=0.7, scale=100)", 0, _NOTATION)
-def LOSS_WEIBULL(shape: Shape, scale: Scale) -> str:
+def LOSS_WEIBULL(shape: Shape, scale: Scale, above: Above = None, cap: Cap = None) -> str:
     """The notation for a Weibull loss."""
-    return _loss("weibull", shape=shape, scale=scale)
+    return _loss("weibull", shape=shape, scale=scale, above=above, cap=cap)
 
 
 @function(CATEGORY, (2, 1.5, 100), "burr(alpha=2, gamma=1.5, scale=100)", 0, _NOTATION)
-def LOSS_BURR(alpha: Shape, gamma: Annotated[float, number("The power on loss over scale.")], scale: Scale) -> str:
+def LOSS_BURR(
+    alpha: Shape,
+    gamma: Annotated[float, number("The power on loss over scale.")],
+    scale: Scale,
+    above: Above = None,
+    cap: Cap = None,
+) -> str:
     """The notation for a Burr loss, whose tail index is alpha times gamma."""
-    return _loss("burr", alpha=alpha, gamma=gamma, scale=scale)
+    return _loss("burr", alpha=alpha, gamma=gamma, scale=scale, above=above, cap=cap)
 
 
 @function(CATEGORY, (0.25, 1), "bernoulli(p=0.25, amount=1)", 0, _NOTATION)
