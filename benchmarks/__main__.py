@@ -5,7 +5,7 @@ import os
 import platform
 from importlib import metadata
 
-from benchmarks import bridge, calls, compound, files, fund, integrals
+from benchmarks import bridge, calls, compound, files, fits, fund, integrals
 from benchmarks.measure import HEADER, SkippedError
 
 GROUPS = {
@@ -16,6 +16,7 @@ GROUPS = {
     "long-fund": fund.ten_years,
     "years": files.year_table,
     "hurricanes": files.hurricanes,
+    "fits": fits.ten_thousand_claims,
     "range": calls.shared_range,
     "bridge": bridge.repeated_range,
     "contracts": calls.contracts,

@@ -7,8 +7,7 @@ import numpy as np
 from scipy import stats
 
 from benchmarks.measure import Row, faster, seconds, shown
-from engine.rating.fit import fit_claims
-from engine.rating.submission import Listing
+from engine import Listing, fit_claims
 
 _FAMILIES = {
     "pareto": (stats.pareto(1.5), 0),

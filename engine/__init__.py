@@ -46,17 +46,25 @@ from engine.layers.transforms import (
     VolatilityShift,
     Wang,
 )
+from engine.losses.bounded import bounded
 from engine.losses.counts import Frequency
 from engine.losses.curve import ExceedanceCurve
 from engine.losses.discrete import Discrete, Outcomes
 from engine.losses.events import EventModel, YearTable
 from engine.losses.families import Burr, Gamma, GeneralisedPareto, Lognormal, Normal, Weibull
+from engine.losses.piecewise_pareto import PiecewisePareto
 from engine.notation.contract import parse_assumptions, parse_layer, parse_terms
-from engine.notation.models import parse_loss, parse_transform
+from engine.notation.models import parse_loss, parse_transform, write_loss
 from engine.programme.assumptions import Assumptions
 from engine.programme.layer import Layer
 from engine.programme.match import match_assumptions
 from engine.programme.price import LayerPrice, price_programme
+from engine.rating.burning import burning_cost
+from engine.rating.damage import exposure_curve
+from engine.rating.exposure import exposure_model
+from engine.rating.fit import fit_claims
+from engine.rating.matching import match_tower
+from engine.rating.submission import History, Listing, trend_factors
 from engine.steinbach import compensation_factor, implied_capital, implied_r, risk_lag
 
 __all__ = [
@@ -76,14 +84,17 @@ __all__ = [
     "FundPrice",
     "Gamma",
     "GeneralisedPareto",
+    "History",
     "InputError",
     "Investment",
     "Layer",
     "LayerPrice",
+    "Listing",
     "LocationShift",
     "Lognormal",
     "Normal",
     "Outcomes",
+    "PiecewisePareto",
     "ProportionalHazard",
     "Simulation",
     "SinglePayment",
@@ -95,11 +106,16 @@ __all__ = [
     "YearTable",
     "allocate_capital",
     "attach_probability",
+    "bounded",
+    "burning_cost",
     "capacity",
     "capital_ratio_within_line",
     "compensation_factor",
     "exhaust_probability",
+    "exposure_curve",
+    "exposure_model",
     "fair_premium",
+    "fit_claims",
     "implied_capital",
     "implied_r",
     "implied_reluctance",
@@ -115,6 +131,7 @@ __all__ = [
     "loss_quantile",
     "marginal_surplus",
     "match_assumptions",
+    "match_tower",
     "minimum_premium",
     "minimum_rate_on_line",
     "option_rate",
@@ -145,4 +162,6 @@ __all__ = [
     "share_risk_load",
     "surplus_premium",
     "survival",
+    "trend_factors",
+    "write_loss",
 ]

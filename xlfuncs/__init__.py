@@ -67,6 +67,7 @@ from xlfuncs.functions.premiums import (
     TRANSFORM_CALIBRATE,
 )
 from xlfuncs.functions.programme import MATCH_ASSUMPTIONS, PRICE_PROGRAMME
+from xlfuncs.functions.rating import BURNING_COST, EXPOSURE_CURVE, FIT_TABLE, LOSS_FIT, LOSS_MATCH
 from xlfuncs.functions.reading import LOSS_READ_AS
 from xlfuncs.functions.surplus import (
     KNEUER_PREMIUM,
@@ -83,8 +84,11 @@ from xlfuncs.functions.surplus import (
 )
 
 __all__ = [
+    "BURNING_COST",
     "BUTSIC_PREMIUM",
     "BUTSIC_TABLE",
+    "EXPOSURE_CURVE",
+    "FIT_TABLE",
     "KNEUER_PREMIUM",
     "KNEUER_ROL",
     "KNEUER_SURVIVAL",
@@ -118,10 +122,12 @@ __all__ = [
     "LOSS_BURR",
     "LOSS_EP",
     "LOSS_EXPONENTIAL",
+    "LOSS_FIT",
     "LOSS_GAMMA",
     "LOSS_GPD",
     "LOSS_LOGNORMAL",
     "LOSS_LOMAX",
+    "LOSS_MATCH",
     "LOSS_NEGBIN",
     "LOSS_NORMAL",
     "LOSS_PARETO",

@@ -65,7 +65,14 @@ def _parser() -> argparse.ArgumentParser:
     read = command("read", "read", "say how a loss file is read, without pricing it")
     read.add_argument("file", type=Path)
     read.add_argument("--terms", action="append", default=[], help='how to read it, such as "years=10, loss=Incurred"')
-    for sub in (demo, price, read):
+    fit = command("fit", "fit", "fit a loss model to a listing of claims, and compare the families")
+    fit.add_argument("file", type=Path)
+    fit.add_argument("--threshold", help="fit the claims above this amount (by default, all that are listed in full)")
+    fit.add_argument("--family", default="pareto", help="whose model to print: pareto, gpd, lognormal, weibull, gamma")
+    fit.add_argument("--history", type=Path, help="a file of year and premium, to scale the number of claims by")
+    fit.add_argument("--layer", help='such as "5m xs 5m": gives its expected loss, with a 90%% range')
+    fit.add_argument("--terms", action="append", default=[], help='such as "years=10, trend=4%%, to=2027"')
+    for sub in (demo, price, read, fit):
         sub.add_argument("--json", action="store_true", help="print JSON in place of a table")
 
     new = command("new", "books", "write a template, or list them", writes=True)

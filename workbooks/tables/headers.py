@@ -9,6 +9,7 @@ from typing import NamedTuple
 from engine.checks import InputError, quote
 from workbooks.tables import words
 from workbooks.tables.date_text import is_date
+from workbooks.tables.premium_headers import PROFILE_ADVICE, lacking, looks_like_profile, wanted_kind
 from workbooks.tables.roles import IGNORED, STOREYS, YEAR_ROLES, assign, role_of
 from workbooks.xlsx.values import Cell, currency_of, is_blank, plain_number, readings
 
@@ -159,6 +160,10 @@ def no_loss_column(rows: Rows, options: dict[str, str]) -> InputError:
     place = any_header(rows)
     headers = [] if place is None else [name for name in map(label, rows[place]) if name]
     names = ", ".join(quote(name, 30) for name in headers[:25])
+    if kind := wanted_kind(options):
+        return InputError(lacking(kind, names))
+    if looks_like_profile(headers) and not options.keys() & {"loss", "years"}:
+        return InputError(f"{PROFILE_ADVICE}. If it holds losses, name their column with loss=")
     if "loss" in options:
         return InputError(f"loss={options['loss']} names no column: the headers are {names or 'missing'}")
     if not names:

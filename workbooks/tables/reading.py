@@ -6,6 +6,7 @@ from workbooks.tables.claim_ids import with_one_claim_id
 from workbooks.tables.kinds.choice import KINDS, kind_of
 from workbooks.tables.kinds.result import Reading
 from workbooks.tables.loss_column import with_one_loss
+from workbooks.tables.premium_headers import wanted_kind
 from workbooks.tables.roles import ROLE_WORDS
 from workbooks.tables.table import Table
 
@@ -17,12 +18,19 @@ _OF_SOME_KINDS = {word for kind in KINDS.values() for word in kind.terms.split()
 
 def read(table: Table, default_basis: str | None = None) -> Reading:
     """`default_basis` is the basis of an exceedance curve for which neither the table nor the terms give one."""
+    if wanted_kind(table.options) == "profile":
+        return KINDS["profile"].read(table, None)
     basis = table.choice("basis", *selection.EP_TYPES) or default_basis
     name, table = kind_of(wanted_rows(table, basis))
+    require_terms_apply(table, name)
+    return KINDS[name].read(table, basis)
+
+
+def require_terms_apply(table: Table, name: str) -> None:
     given = {word for word, value in table.options.items() if word not in ROLE_WORDS or value.lower() != "none"}
     if unused := sorted(given & _OF_SOME_KINDS - set(KINDS[name].terms.split())):
-        raise InputError(f"{unused[0]}= does not apply to this table, which was read as table={name}")
-    return KINDS[name].read(table, basis)
+        needs = ": it needs a column of each claim's year or date" * (unused[0] in ("to", "trend"))
+        raise InputError(f"{unused[0]}= does not apply to this table, which was read as table={name}{needs}")
 
 
 def wanted_rows(table: Table, basis: str | None = None) -> Table:

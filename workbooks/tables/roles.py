@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from engine.checks import fold
 from workbooks.tables import words
+from workbooks.tables.premium_headers import HISTORY_WORDS, PROFILE_WORDS, SIZES, premium_role, wanted_kind
 
 FILTERS = ("SampleType", "SummaryId", "EPCalc", "EPType", "perspcode", "anlsid", "CatalogTypeCode")
 YEAR_ROLES = ("period", "year", "date")
@@ -20,7 +21,7 @@ ROLE_WORDS = {
 TABLE_WORDS = (
     *("years", *ROLE_WORDS, "basis", "table", "samples", "uncertainty", "tail", "below", "decimal", "percent", "sheet"),
     *("where", "ignore", "latest", "fill", "blank", "negative", "totals", "hidden", "inception", "dates", "event_days"),
-    *("SampleId", *FILTERS),
+    *("SampleId", *FILTERS, "trend", "to", "premium", *PROFILE_WORDS),
 )
 """The words in terms text that say how to read a table."""
 STOREYS = " | "
@@ -132,6 +133,8 @@ def all_named(text: str, headers: Sequence[str]) -> list[int]:
 
 def assign(headers: Sequence[str], options: dict[str, str]) -> list[Role]:
     """Each column's role. The terms come first, then usual names, and a likeness counts only where those are silent."""
+    if kind := wanted_kind(options):
+        return _of_premiums(headers, options, kind)
     roles = list(map(role_of, headers))
     stated = {role: options[word] for word, role in ROLE_WORDS.items() if word in options}
     replaced = {*stated, *(["period"] if "year" in stated else [])}
@@ -147,3 +150,18 @@ def assign(headers: Sequence[str], options: dict[str, str]) -> list[Role]:
     if sure & _KINDS or "rate" in stated:
         sure |= _KINDS - ({"date"} if sure & {"year", "period"} else set())
     return [role if role.sure or role.name not in sure else Role() for role in roles]
+
+
+def _of_premiums(headers: Sequence[str], options: dict[str, str], kind: str) -> list[Role]:
+    """The roles in a risk profile or a premium history. If it is one, its premium takes the place of the loss."""
+    usual = {"year": "year", "period": "year", "currency": "currency"}
+    roles = [Role(premium_role(name, kind) or usual.get(role_of(name).name, "")) for name in headers]
+    for word in ("premium", *(PROFILE_WORDS if kind == "profile" else HISTORY_WORDS), "currency", "ignore"):
+        role, text = IGNORED if word == "ignore" else word.replace("_", " "), options.get(word, "")
+        places = (all_named if word == "ignore" else named)(text, headers)
+        if places or text.lower() == "none":
+            roles = [Role() if other.name == role else other for other in roles]
+        for place in places:
+            roles[place] = Role(role, sure=True, stated=True)
+    complete = any(role.name in (SIZES if kind == "profile" else ("year",)) for role in roles)
+    return [Role("loss", sure=True, stated=True) if role.name == "premium" and complete else role for role in roles]

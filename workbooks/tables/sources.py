@@ -28,9 +28,9 @@ __all__ = ["Reading", "build_loss", "file_path", "names_file", "read_loss", "rea
 Source = str | Path | Sequence[Sequence[Cell]]
 
 
-def split_terms(text: str) -> tuple[dict[str, str], dict[str, str]]:
-    """Terms text as two sets of settings: the contract's, and those that say how to read a table."""
-    given = term_settings(_with_lists_joined(text), TABLE_WORDS)
+def split_terms(text: str, more: Sequence[str] = ()) -> tuple[dict[str, str], dict[str, str]]:
+    """Terms text as two sets of settings: the contract's, and those that say how to read a table, or are `more`."""
+    given = term_settings(_with_lists_joined(text), (*TABLE_WORDS, *more))
     return {k: v for k, v in given.items() if k in TERM_WORDS}, {k: v for k, v in given.items() if k not in TERM_WORDS}
 
 

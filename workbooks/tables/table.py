@@ -18,6 +18,8 @@ MOST_ROWS = 20_000_000
 MEASURED = (
     *("loss", "weight", "probability", "rate", "return period", "exceedance"),
     *("sd", "independent sd", "correlated sd", "cv", "maximum"),
+    *("sum insured", "mpl", "average", "band from", "band to", "risks", "c", "loss ratio"),
+    *("index", "on level", "development"),
 )
 """The roles that hold quantities, where the others hold labels."""
 _BLANK = "is blank, but the rest of its row is not"

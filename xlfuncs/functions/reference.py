@@ -44,7 +44,7 @@ def _example(function: Description) -> tuple[str, str]:
 
 
 def _by_category() -> Iterator[tuple[str, list[Description]]]:
-    first = ("layers", "PH and transforms", "Kreps investment", "marginal surplus", "Butsic", "notation")
+    first = ("layers", "rating", "PH and transforms", "Kreps investment", "marginal surplus", "Butsic", "notation")
     for category in sorted(
         {d.category for d in DECLARATIONS.values()}, key=lambda c: first.index(c.partition(": ")[2])
     ):

@@ -11,8 +11,10 @@ from workbooks.tables import words
 from workbooks.tables.columns import Column
 from workbooks.tables.keys import keys_of, repeated
 from workbooks.tables.kinds import annual, curves, events, years
+from workbooks.tables.kinds.profile import profile
 from workbooks.tables.kinds.result import Reading
 from workbooks.tables.loss_column import basis_in
+from workbooks.tables.premium_headers import PROFILE_ADVICE, PROFILE_WORDS, SIZES, looks_like_profile, premium_role
 from workbooks.tables.roles import YEAR_ROLES
 from workbooks.tables.table import Table
 from workbooks.tables.timing import stated_years
@@ -28,12 +30,13 @@ class Kind(NamedTuple):
 
 _LISTING = "years event claim latest samples uncertainty event_days"
 KINDS = {
-    "years": Kind(YEAR_ROLES, f"{_LISTING} inception", lambda table, _: years.year_table(table)),
+    "years": Kind(YEAR_ROLES, f"{_LISTING} inception trend to", lambda table, _: years.year_table(table)),
     "events": Kind(("rate",), "rate event latest uncertainty samples", lambda table, _: events.event_table(table)),
     "curve": Kind(("return period", "exceedance"), "basis tail below", curves.curve),
     "distribution": Kind(("probability", "weight"), "", lambda table, _: annual.distribution(table)),
     "outcomes": Kind(("loss",), "years", lambda table, _: annual.outcomes(table)),
     "claims": Kind(("loss",), _LISTING, lambda table, _: years.undated_claims(table)),
+    "profile": Kind((), " ".join(("premium", *PROFILE_WORDS)), lambda table, _: profile(table)),
 }
 _USUAL_PERIODS = np.outer(10.0 ** np.arange(6), [1, 1.5, 2, 2.5, 3, 4, 5, 7.5]).ravel()
 _STATED_KINDS = {"year": "years", "rate": "events", "return_period": "curve", "exceedance": "curve"}
@@ -42,6 +45,9 @@ _STATED_KINDS = {"year": "years", "rate": "events", "return_period": "curve", "e
 def kind_of(table: Table) -> tuple[str, Table]:
     """The kind, and the table with any role that the choice settles."""
     options = {word: value for word, value in table.options.items() if value.lower() != "none"}
+    loss = table.column("loss")
+    if premium_role(loss.name, "profile") in SIZES and not loss.role.stated and looks_like_profile(table.headers):
+        raise InputError(PROFILE_ADVICE)  # such as a column of Probable Maximum Loss
     table = _with_return_periods(table)
     fits = [
         name

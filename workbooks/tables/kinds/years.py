@@ -14,6 +14,7 @@ from workbooks.tables.kinds.samples import sample_numbers
 from workbooks.tables.merging import merged
 from workbooks.tables.table import Table
 from workbooks.tables.timing import Timing, stated_years
+from workbooks.tables.trend import trended
 
 _SAMPLE_STEP = 2.0**-20
 
@@ -29,16 +30,17 @@ def year_table(table: Table) -> Reading:
         (index, listed), labels = group(index, sample), labels + sample * _SAMPLE_STEP
     events = merged(table, losses, index, timing)
     if by_row is None:
-        _require_span(table, years, timing.years, events.rows)
+        require_span(table, years, timing.years, events.rows)
     weights, year_labels = np.zeros((2, listed))
     year_labels[index] = labels
     index = index[events.rows]
     listed = int(index.max()) + 1
     if by_row is not None:
         weights[index] = by_row[events.rows] / samples
-    _mention_what_is_lost(table)
+    mention_what_is_lost(table)
     table.account.total, table.account.largest = float(events.losses.sum()), float(events.losses.max())
-    loss = YearTable(index, events.losses, years and years * samples, None if by_row is None else weights[:listed])
+    as_if = events.losses * trended(table, timing, events.rows, events.losses)
+    loss = YearTable(index, as_if, years and years * samples, None if by_row is None else weights[:listed])
     return Reading(loss, table.account, year_labels[:listed])
 
 
@@ -78,7 +80,7 @@ def _weights(table: Table, index: Real, listed: int, labels: Real) -> tuple[int 
     return weighting.years_from_weight(float(weights[0]), years, listed, labels.max(), table.account), None
 
 
-def _require_span(table: Table, years: int | None, labels: Real, leading: Real) -> None:
+def require_span(table: Table, years: int | None, labels: Real, leading: Real) -> None:
     first, last = labels.min(), labels.max()
     if years is None:
         raise InputError(
@@ -97,7 +99,7 @@ def _require_span(table: Table, years: int | None, labels: Real, leading: Real) 
         raise InputError(f"years is {years:,}, but the table's years run from {first:.0f} to {last:.0f}{hint}")
 
 
-def _mention_what_is_lost(table: Table) -> None:
+def mention_what_is_lost(table: Table) -> None:
     ignored = table.choice("uncertainty", "none")
     for column in table.having(*SPREADS)[:1] if not ignored else ():
         if np.nan_to_num(column.numbers).any() or column.sampled.any():

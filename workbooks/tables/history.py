@@ -1,0 +1,122 @@
+"""Reading a premium history: each year's premium, any index for it, and any development factor."""
+
+import re
+from dataclasses import replace
+
+import numpy as np
+
+from engine.checks import InputError, Real, quote, show
+from engine.rating.submission import History
+from workbooks.tables import words
+from workbooks.tables.account import listed
+from workbooks.tables.premium_headers import HISTORY_WORDS, lacking
+from workbooks.tables.premium_rows import premium_rows, premiums_of
+from workbooks.tables.roles import named
+from workbooks.tables.table import Table
+from workbooks.tables.timing import Timing
+from workbooks.tables.trend import full_years
+
+_ON_LEVEL = re.compile(r"\b(on ?level+(ed)?|as ?if|indexed|adjusted|revalued|trended|restated)\b")
+_OF_CLAIMS = re.compile(r"\b(loss(es)?|claims?|incurred|paid|outstanding|count|number|no)\b(?!.*\b(index|factor))")
+
+
+def history_of(table: Table, claim_years: Real, priced: int | None, next_premium: float | None) -> History:
+    """The years are written as the claims' are. A row for the year being `priced` is next year's estimate."""
+    table = premium_rows(_with_own_conditions(_with_on_level_premium(table)), "history", HISTORY_WORDS)
+    if not table.having("year"):
+        raise InputError(lacking("history", listed(filter(None, table.headers))))
+    years = Timing(table).years
+    order = np.argsort(full_years(years), kind="stable")
+    table, years = table.take(order), years[order]
+    full, last_claim = full_years(years), full_years(claim_years).max()
+    future = full >= priced if priced is not None and priced > last_claim else np.zeros(len(years), dtype=bool)
+    if future.all():
+        raise InputError(f"it has no year before {priced}, the year being priced")
+    kept = ~future | ((full == priced) & ~table.column("loss").blank)
+    table, years, full, future = table.take(kept), years[kept], full[kept], future[kept]
+    premiums = premiums_of(table) * _on_level(table)
+    if future.any():
+        next_premium = next_premium or float(premiums[-1])
+        table.account.notes.append(f"{years[-1]:g} is the year being priced, and not a loss-free year")
+    elif full.max() > last_claim and not (priced or next_premium):
+        table.account.caution(
+            f"{years[-1]:g} has no claims, and counts as a loss-free year: if it is next year's estimate, "
+            f"add trend= and to={years[-1]:g} to the terms"
+        )
+    _mention_the_rest(table)
+    table.account.kind = f"a premium history of {np.count_nonzero(~future)} years"
+    table.account.notes.append(f"On today's level its premium totals {show(round(premiums[~future].sum(), 2))}")
+    years = full % 100 if claim_years.max() < 100 else full if claim_years.min() > 1000 else years
+    return History(years[~future], premiums[~future], _development(table.take(~future)), next_premium)
+
+
+def _with_on_level_premium(table: Table) -> Table:
+    """Of several premiums, one that is already on today's level is the one, and needs no index."""
+    premiums = table.having("loss")
+    restated = [column for column in premiums if words.says(_ON_LEVEL, column.name)]
+    if len(restated) != 1:
+        return table
+    indexes = [column for column in table.having("index", "on level") if not column.role.stated]
+    return table.recast([column for column in premiums if column not in restated] + indexes, "ignored")
+
+
+def _with_own_conditions(table: Table) -> Table:
+    """where= is the claims', and applies here too as far as the history has its columns."""
+    conditions = re.split(r"&(?=[^&]*:)", table.options.get("where", ""))
+    own = [text for text in conditions if named(text.partition(":")[0], table.headers)]
+    options = {word: value for word, value in table.options.items() if word != "where"}
+    return replace(table, options=options | ({"where": "&".join(own)} if own else {}))
+
+
+def _positive(table: Table, role: str, what: str) -> Real:
+    column = table.use(role, what)
+    values = table.numbers(role, hint=": enter it" + ", or 1 if it needs none" * (role != "index"))
+    table.refuse(column, values == 0, "is 0, but must be above 0")
+    return values
+
+
+def _on_level(table: Table) -> Real:
+    """An index is a level, which the last year's is compared with. An on-level factor is a multiplier."""
+    columns = [column for column in table.having("on level", "index") if not column.blank.all()]
+    columns = [column for column in columns if column.role.stated] or columns
+    if not columns:
+        return 1.0
+    name, term = quote(columns[0].name), table.term(columns[0])
+    if len(columns) > 1:
+        raise InputError(
+            f"both {name} and {quote(columns[1].name)} could restate the premium: combine them, "
+            "or pick one in the terms with index= or on_level="
+        )
+    values = _positive(table, columns[0].role.name, "premium's index")
+    if columns[0].role.name == "on level":
+        table.refuse(columns[0], values > 50, f"is {{}}, which is not a factor: add index={term} if it is an index")
+        table.account.notes.append(f"Each premium is multiplied by {name}")
+        return values
+    if values[0] > values[-1] and 0.8 < values[-1] < 1.25 and values[0] != 1 and not columns[0].role.stated:
+        raise InputError(
+            f"column {name} falls to about 1, as a factor would: add on_level={term} to the terms if each premium is "
+            f"to be multiplied by it, or index={term} if it is each year's level of rates or prices"
+        )
+    table.account.notes.append(f"Each premium is multiplied by {show(values[-1])} over its {name}")
+    return values[-1] / values
+
+
+def _development(table: Table) -> Real:
+    if not table.having("development") or table.column("development").blank.all():
+        return 1.0
+    column, factors = table.column("development"), _positive(table, "development", "development factor")
+    if not column.role.stated and (factors.min() > 10 or (factors[-1] < 0.9 and factors.max() <= 1)):
+        raise InputError(
+            f"column {quote(column.name)} does not look like factors to ultimate, such as 1.3: restate it, "
+            f"or add development={table.term(column)} to the terms if it is, or development=none"
+        )
+    return factors
+
+
+def _mention_the_rest(table: Table) -> None:
+    figures = [c for c in table.having("") if c.shape != "text" and not words.says(_OF_CLAIMS, c.name)]
+    if figures and not table.options.keys() & set(HISTORY_WORDS):
+        table.account.caution(
+            f"the figures in {listed((c.name for c in figures), 5)} are not applied: name any that should be with "
+            "index=, on_level= or development=, or confirm it with index=none"
+        )

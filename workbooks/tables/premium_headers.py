@@ -1,0 +1,69 @@
+"""The headers of the two tables that hold premium and no losses: a risk profile, and a premium history."""
+
+import re
+from collections.abc import Sequence
+
+from workbooks.tables import words
+
+PROFILE_WORDS = ("loss_ratio", "c", "sum_insured", "risks")
+HISTORY_WORDS = ("index", "on_level", "development")
+SIZES = ("average", "mpl", "sum insured", "band", "band from", "band to")
+"""The roles that say how large a risk is."""
+AS_HISTORY = "premium history"
+"""The value of table= under which a history is read."""
+
+_PREMIUM = r"\b(premiums?|prem|g?n?[we]?pi|g[nwe]{1,2}p|n[we]p|pramie|praemie|primes?)\b"
+_MPL = r"\b([pe]ml|m[pf]l|(probable|possible|estimated) max\w* loss|max\w* (probable|possible|foreseeable) loss)\b"
+_INSURED = r"\b(sums? ?(insured|assured)|insured (values?|sums?|amounts?)|t?si|tiv|versicherungssumme|risk size)\b"
+_SIZE = rf"({_MPL}|{_INSURED}|\b(bands?|ranges?|intervals?|brackets?|limits?|bounds?)\b)"
+_RATIO = r"\b(rates?|ratio|per|share|pct|percent\w*|change|growth|avg|average|mean|cum\w*|index|factor)\b"
+_PROFILE = {
+    "premium": rf"(?!.*{_RATIO}).*{_PREMIUM}.*",
+    "risks": r"((.* )?(no|nr|nb|num|number|total)( of)? )?(risks|policies|locations)|((risk|policy) )?count|number",
+    "average": rf"(?=.*\b(avg|ave|average|mean)\b).*({_MPL}|{_INSURED}).*",
+    "band from": rf"from|lower|low|min|minimum|over|above|(?=.*\b(from|lower|low|min|minimum|start)\b).*{_SIZE}.*",
+    "band to": rf"to|up to|upper|high|max|maximum|(?=.*\b(to|upper|high|max(?!.* loss)\w*|end|top)\b).*{_SIZE}.*",
+    "band": r".*\b(bands?|ranges?|intervals?|brackets?)\b.*",
+    "mpl": rf".*{_MPL}.*",
+    "sum insured": rf".*{_INSURED}.*",
+    "c": r"(\w+ )*c( value| parameter| factor)?|((exposure|swiss re|mbbefd) )?curve",
+}
+_HISTORY = {
+    "premium": _PROFILE["premium"],
+    "development": r".*\b(dev|development|[lc]df|ibne?r factor|to ultimate)\b.*(?<!year)(?<!age)(?<!months)",
+    "on level": r".*\b(on ?level\w*|as ?if|adjustment|revaluation|indexation) (factor|index)\b.*|olf|on ?level",
+    "index": r"(?!.*\b(claims?|loss)\b).*\b(index|cpi)\b.*",
+}
+
+
+def wanted_kind(options: dict[str, str]) -> str | None:
+    """Which of the two the terms ask for, if either."""
+    stated = options.get("table", "").lower()
+    if stated == AS_HISTORY:
+        return "history"
+    return "profile" if stated == "profile" or (not stated and options.keys() & set(PROFILE_WORDS)) else None
+
+
+def premium_role(header: str, kind: str) -> str:
+    spelt = words.words_of(re.sub(r"\(.*?\)|\[.*?\]", "", header))
+    patterns = _PROFILE if kind == "profile" else _HISTORY
+    role = next((role for role, pattern in patterns.items() if re.fullmatch(pattern, spelt)), "")
+    return "" if role == "premium" and "%" in header else role
+
+
+def looks_like_profile(headers: Sequence[str]) -> bool:
+    found = {premium_role(header, "profile") for header in headers}
+    return "premium" in found and not found.isdisjoint(SIZES)
+
+
+PROFILE_ADVICE = "the table looks like a risk profile: add its expected loss ratio to the terms, as in loss_ratio=60%"
+
+
+def lacking(kind: str, headers: str) -> str:
+    """Why a table is not of the kind that the terms ask for."""
+    if kind == "history":
+        return f"it needs columns of year and premium, and has {headers or 'no headers'}: name the second with premium="
+    return (
+        f"the terms are a risk profile's, which needs columns of sum insured and premium, but the table has "
+        f"{headers or 'no headers'}: name them with sum_insured= and premium=, or leave out loss_ratio= and c="
+    )

@@ -1,0 +1,45 @@
+"""The rows of a risk profile or a premium history. The premium has the loss's role, so totals are found alike."""
+
+from collections.abc import Iterable
+
+from engine.checks import InputError, Real
+from engine.notation.syntax import number
+from workbooks.tables import selection, totals, units
+from workbooks.tables.account import listed
+from workbooks.tables.premium_headers import lacking
+from workbooks.tables.table import Table
+
+
+def is_number(text: str) -> bool:
+    try:
+        number("", text)
+    except InputError:
+        return False
+    return True
+
+
+def premium_rows(table: Table, kind: str, naming: Iterable[str]) -> Table:
+    """Only the rows that are wanted, with one column of premium. `naming` are the terms that must name a column."""
+    account, options = table.account, table.options
+    account.rows, account.left_out = len(table), [column.name for column in table.columns]
+    for word in ("premium", "ignore", *naming):
+        if options.get(word, "none").lower() not in ("none", "titles"):
+            table.named(word, options[word])
+    premiums = table.having("loss")
+    if not premiums or not premiums[0].role.stated:  # a bare list of numbers
+        raise InputError(lacking(kind, ""))
+    if len(premiums) > 1:
+        raise InputError(
+            f"several columns could be the premium: {listed(column.name for column in premiums)}; "
+            f"pick one in the terms, such as premium={table.term(premiums[0])}"
+        )
+    table.use("loss", "premium")
+    table = selection.visible(totals.without_grand_total(units.with_numbers(table)))
+    table = totals.without_grand_total(table) if account.skipped and table.hidden_rows else table
+    table = selection.complete(totals.without_subtotals(selection.where(selection.filled(table))))
+    units.require_one_unit(table)
+    return table
+
+
+def premiums_of(table: Table) -> Real:
+    return table.numbers("loss", hint=": enter its premium, or take the row out")

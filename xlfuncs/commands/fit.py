@@ -1,0 +1,101 @@
+"""`riskload fit`."""
+
+import json
+import math
+from argparse import Namespace
+from typing import Any
+
+from rich import box
+from rich.console import Console
+from rich.table import Table
+
+import engine
+from engine import checks
+from engine.checks import show
+from engine.notation import syntax
+from engine.notation.models import write_loss
+from engine.rating.likelihoods import FAMILIES
+from engine.rating.submission import complete_above, rounded_up
+from workbooks.tables.sources import split_terms
+from xlfuncs.functions.figures import UNAVAILABLE
+from xlfuncs.functions.submissions import RATING_WORDS, Comparison, request_of
+
+_LAYER_ROWS = ("expected loss", "90% low", "90% high")
+
+
+def fit(options: Namespace) -> None:
+    terms = ", ".join(options.terms)
+    request = request_of(options.file, options.history, terms)
+    threshold = _threshold(options.threshold, complete_above(request.submission.listing, math.inf))
+    shared = ", ".join(f"{word}={value}" for word, value in split_terms(terms, RATING_WORDS)[0].items())
+    layer = engine.parse_layer(options.layer, shared) if options.layer else None
+    comparison = Comparison(request, threshold, layer)
+    chosen = comparison.fit(checks.choose("family", options.family, tuple(FAMILIES)))
+    if comparison.layer:
+        comparison.figures["expected loss"](chosen)  # a layer below the threshold is refused, and not shown as n/a
+    labels = [label for label in comparison.figures if comparison.layer or label not in _LAYER_ROWS]
+    rows, (moving, sweep) = {label: comparison.row(label) for label in labels}, comparison.by_threshold()
+    if options.json:
+        report = {
+            "read_as": ". ".join(request.submission.sentences),
+            "threshold": threshold,
+            "layer": options.layer,
+            "model": write_loss(chosen),
+            "fits": [
+                {_key(label): _plain(row[n]) for label, row in rows.items() if row[n] != ""}
+                for n in range(len(FAMILIES))
+            ],
+            "by_threshold": [
+                {"threshold": at, "claims": count, _key(moving): dict(zip(FAMILIES, map(_plain, row), strict=True))}
+                for at, count, row in sweep
+            ],
+            "cautions": comparison.cautions(),
+        }
+        print(json.dumps(report, indent=2, allow_nan=False))
+        return
+    print("Read as " + ".\n".join(request.submission.sentences) + ".")
+    default = " (all that the listing has in full: choose another with --threshold)" * (options.threshold is None)
+    print(f"\n{chosen.claims:,} claims are above {show(threshold)}{default}.")
+    shown = {label: row for label, row in rows.items() if label not in ("family", "claims", "model", "notes")}
+    _print_table(options.layer or "", shown)
+    print(f"\nThe {moving}, by threshold (and claims):")
+    _print_table("", {f"{show(at)} ({count:,})": row for at, count, row in sweep})
+    refused = [text.removeprefix(UNAVAILABLE) for row in rows.values() for text in row if _plain(text) is None]
+    for note in (*(f"n/a: {why}" for why in dict.fromkeys(refused)), *(f"Caution: {c}" for c in comparison.cautions())):
+        print(f"\n{note}.")
+    best = min(comparison.fitted(), key=lambda fit: fit.aic).family
+    advice = f" The {best} has the lowest AIC: for its model, add --family {best}." * (best != chosen.family)
+    print(f"\nThe {chosen.family} model follows, for layers from {show(threshold)} up.{advice}")
+    print(write_loss(chosen))
+
+
+def _threshold(text: str | None, complete: float) -> float:
+    if text is not None:
+        return syntax.number("threshold", text)
+    checks.require(complete > 0, "reported=0 does not say where the fit should start: add --threshold")
+    return rounded_up(complete)
+
+
+def _key(label: str) -> str:
+    return label.lower().replace(" ", "_")
+
+
+def _plain(value: Any) -> Any:
+    return None if isinstance(value, str) and value.startswith(UNAVAILABLE) else value
+
+
+def _text(label: str, value: Any) -> str:
+    if isinstance(value, str):
+        return value and "n/a"
+    if label in ("log likelihood", "AIC"):
+        return f"{value:,.1f}"
+    return f"{value:,.0f}" if 1000 <= abs(value) < 1e15 else f"{value:.4g}"
+
+
+def _print_table(title: str, rows: dict[str, list[Any]]) -> None:
+    table = Table(title, box=box.HORIZONTALS, show_edge=False, pad_edge=False, collapse_padding=True)
+    for family in FAMILIES:
+        table.add_column(family, justify="right", no_wrap=True)
+    for label, row in rows.items():
+        table.add_row(label, *(_text(label, value) for value in row))
+    Console(markup=False, highlight=False, emoji=False, width=200).print("", table, sep="\n")

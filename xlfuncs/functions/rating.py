@@ -1,0 +1,190 @@
+"""From a cedent's submission to a loss model: burning cost, fitting, exposure curves and matching."""
+
+import math
+from typing import Annotated, Any
+
+from engine import Layer, checks
+from engine.checks import InputError, Real
+from engine.layers.terms import NO_TERMS
+from engine.notation.models import write_loss
+from engine.rating.burning import burning_cost
+from engine.rating.damage import exposure_curve
+from engine.rating.likelihoods import FAMILIES
+from engine.rating.matching import match_tower
+from engine.rating.submission import required_premium
+from xlfuncs.functions import cells
+from xlfuncs.functions.arguments import (
+    UNLIMITED,
+    Attachments,
+    Item,
+    Limits,
+    OneAttachment,
+    OneLimit,
+    array,
+    number,
+    number_lists,
+    raw,
+    word,
+)
+from xlfuncs.functions.declare import function
+from xlfuncs.functions.figures import Figures, pick
+from xlfuncs.functions.submissions import Comparison, request_of
+
+CATEGORY = "riskload: rating"
+_BLANK = ((None,),)
+Claims = Annotated[cells.Rows, raw("A range or a file that lists the claims from the ground up, with years or dates.")]
+History = Annotated[
+    cells.Rows, raw("A range or a file of year and premium, with any index and any development factor.")
+]
+Threshold = Annotated[float, number("Only the claims above this amount, after trend, are fitted.")]
+RatingTerms = Annotated[str, word('Text such as "trend=4%, to=2027, next_premium=25m, cap=10m, years=10".')]
+
+_CLAIMS = (("year", "loss"), (2024, 2), (2024, 4), (2025, 4), (2025, 8), (2025, 4))
+_HISTORY = (("year", "premium"), (2023, 30), (2024, 30), (2025, 40))
+
+
+@function(CATEGORY, (_CLAIMS, _HISTORY, 3, 4, "next_premium=50", "loss cost"), 0.07, 1e-12, "7 in the layer, over 100")
+def BURNING_COST(
+    claims: Claims,
+    history: History,
+    attachment: OneAttachment,
+    limit: OneLimit,
+    terms: RatingTerms = "",
+    item: Item = None,
+) -> Any:
+    """A layer's trended and developed losses over premium, with a column for each year of the history.
+
+    "loss cost" is for all years together, and "expected loss" is that on next year's premium.
+    Annual terms apply to each year's developed total. "read as" says how the two tables were read.
+    """
+    request = request_of(claims, history, terms)
+    submission = request.submission
+    if submission.history is None:
+        raise InputError("history is blank, but a burning cost needs each year's premium")
+    past = submission.history
+    cost = burning_cost(submission.listing, past, attachment, limit, request.terms)
+    by_year = {
+        "year": past.years,
+        "premium": past.premiums,
+        "claims": cost.counts,
+        "layer loss": cost.layer_losses,
+        "development": past.development,
+        "developed loss": cost.recoveries,
+        "loss cost by year": cost.recoveries / past.premiums,
+    }
+    overall: Figures = {
+        "loss cost": lambda: cost.loss_cost,
+        "next premium": lambda: required_premium(past),
+        "expected loss": lambda: cost.expected_loss,
+        "notes": lambda: "; ".join([*submission.cautions, *cost.cautions]),
+    }
+    if item is None:
+        rows = {label: values.tolist() for label, values in by_year.items()}
+        spare = [""] * (len(past.years) - 1)
+        known = past.next_premium is not None
+        shown = [label for label in overall if known or label in ("loss cost", "notes")]
+        return pick(None, rows | {label: [overall[label](), *spare] for label in shown})
+    label = checks.choose("item", item, (*by_year, *overall, "read as"))
+    if label == "read as":
+        return ". ".join(submission.sentences)
+    return [by_year[label].tolist()] if label in by_year else overall[label]()
+
+
+@function(
+    CATEGORY,
+    ((("loss",), *[(math.e,)] * 5), 1, None, None, "years=2, cap=unlimited"),
+    "poisson(mean=2.5) x pareto(alpha=1, threshold=1)",
+    0,
+    "the closed form",
+)
+def LOSS_FIT(
+    claims: Claims,
+    threshold: Threshold,
+    family: Annotated[str, word("pareto (the default), gpd, lognormal, weibull or gamma.")] = "pareto",
+    history: History = _BLANK,
+    terms: RatingTerms = "",
+) -> str:
+    """The notation for frequency x severity, fitted by maximum likelihood to the claims above a threshold.
+
+    The model has no smaller claims, so use it only for layers from the threshold up. Without a history, the terms
+    need years=. FIT_TABLE gives the fit's uncertainty and its cautions.
+    """
+    request = request_of(claims, history, terms)
+    if request.terms != NO_TERMS:
+        raise InputError("a fit is of the claims before any layer: give aad=, share= and the like where it is priced")
+    return write_loss(request.fit(threshold, family))
+
+
+@function(
+    CATEGORY,
+    (_CLAIMS, 1, "pareto", None, "years=3", 2, 2, "alpha"),
+    0.7213475204,
+    1e-9,
+    "the closed form, 5 / ln 1,024",
+)
+def FIT_TABLE(
+    claims: Claims,
+    threshold: Threshold,
+    family: Annotated[str | None, word("One family. Blank sets all five side by side.")] = None,
+    history: History = _BLANK,
+    terms: RatingTerms = "",
+    attachment: Annotated[float | None, number("Where the layer starts. Blank is no layer.")] = None,
+    limit: OneLimit = UNLIMITED,
+    item: Item = None,
+) -> Any:
+    """The families side by side: parameters, standard errors, AIC, and a layer's expected loss with its 90% range.
+
+    The last rows show how the answer moves with the threshold. These items are not in the table: "thresholds"
+    (those rows as threshold, claims and figures), "points" (up to 100 rows of a claim, the yearly number seen of
+    that size or more, and the number fitted), "cautions" (one text) and "read as".
+    """
+    request = request_of(claims, history, terms)
+    if attachment is None and limit != UNLIMITED:
+        raise InputError("the layer has a limit but no attachment: give one that is at least the threshold")
+    layer = None if attachment is None else Layer(attachment, limit, request.terms)
+    families = tuple(FAMILIES) if family is None else (checks.choose("family", family, tuple(FAMILIES)),)
+    comparison = Comparison(request, threshold, layer, families)
+    first, figures = comparison.fitted()[0], comparison.figures
+    extras: Figures = {
+        "thresholds": lambda: [[at, float(count), *row] for at, count, row in comparison.by_threshold()[1]],
+        "points": comparison.points,
+        "cautions": lambda: "; ".join(comparison.cautions()),
+        "read as": lambda: ". ".join(request.submission.sentences),
+    }
+    if item is None or "from threshold" in item.lower():
+        return pick(item, comparison.table())
+    label = checks.choose("item", item, (*figures, *extras))
+    if label in extras:
+        return extras[label]()
+    return [comparison.row(label)] if family is None else figures[label](first)
+
+
+@function(CATEGORY, (0.1, 3), 0.4055595, 1e-7, "Bernegger's formula")
+def EXPOSURE_CURVE(
+    x: Annotated[Real, array("A deductible or a retention, as a share of the sum insured.")],
+    c: Annotated[Real, array("The curve: 1.5, 2, 3 and 4 are Swiss Re's Y1 to Y4, and 5 is Lloyd's.")],
+) -> Real:
+    """The share of a risk's expected loss that lies below x times its sum insured, on Bernegger's MBBEFD curve."""
+    return exposure_curve(x, c)
+
+
+@function(
+    CATEGORY,
+    (1000, "unlimited", 250),
+    "poisson(mean=0.25) x piecewise_pareto(thresholds=1000, alphas=2)",
+    0,
+    "the closed form",
+)
+def LOSS_MATCH(
+    attachments: Attachments,
+    limits: Limits,
+    expected_losses: Annotated[cells.Rows, raw("Each layer's expected loss, for 100% and before any annual terms.")],
+    cap: Annotated[float, number("The largest possible claim. Blank is unlimited.")] = UNLIMITED,
+) -> str:
+    """The notation for a piecewise Pareto model under which each layer of a tower has the given expected loss.
+
+    It has no claims below the lowest attachment. Above the tower, the Pareto through the top two layers goes on.
+    """
+    records = cells.records(attachments=attachments, limits=limits, expected_losses=expected_losses)
+    lists = number_lists(records, attachments=0.0, limits=UNLIMITED, expected_losses=cells.REQUIRED)
+    return write_loss(match_tower(lists[0], lists[1], lists[2], cap))

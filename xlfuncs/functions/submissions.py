@@ -1,0 +1,174 @@
+"""A submission with its terms, and its fits side by side, for the worksheet functions and the command alike."""
+
+import hashlib
+import pickle
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, field
+from functools import partial
+from typing import Any, NamedTuple
+
+from engine import Layer, Terms, checks, loss_ep
+from engine.checks import InputError, show
+from engine.notation.contract import terms_from
+from engine.notation.models import write_loss
+from engine.rating.fit import Fit, fit_claims, other_thresholds
+from engine.rating.likelihoods import FAMILIES
+from workbooks.tables.sources import Source, split_terms
+from workbooks.tables.submission import SUBMISSION_WORDS, Submission, is_file, read_submission
+from xlfuncs.functions.figures import UNAVAILABLE, entry
+
+RATING_WORDS = (*SUBMISSION_WORDS, "count", "develop")
+_PARAMETERS = ("alpha", "shape", "scale", "mu", "sigma")
+_MOST_KEPT = 4
+_kept: dict[bytes, Submission] = {}
+
+
+class Request(NamedTuple):
+    """What the claims, the history and the terms come to."""
+
+    submission: Submission
+    terms: Terms
+    counting: str
+    develop: bool
+
+    def fit(self, threshold: float, family: str) -> Fit:
+        listing, history = self.submission.listing, self.submission.history
+        return fit_claims(listing, threshold, family, history, self.counting, self.develop)
+
+
+def request_of(claims: Source, history: Source | None, terms: str) -> Request:
+    contract, options = split_terms(terms, RATING_WORDS)
+    count = checks.choose("count", options.pop("count", "poisson"), ("poisson", "negbin"))
+    develop = checks.choose("develop", options.pop("develop", "none"), ("count", "none")) == "count"
+    return Request(_read(claims, history, options), terms_from(contract), count, develop)
+
+
+def _read(claims: Source, history: Source | None, options: dict[str, str]) -> Submission:
+    """Ranges are kept by content, because a sheet asks for one figure a cell. A file is read each time."""
+    key = None
+    if not any(source is not None and is_file(source) for source in (claims, history)):
+        with suppress(pickle.PicklingError, TypeError, AttributeError):
+            key = hashlib.sha256(pickle.dumps((claims, history, options))).digest()
+    submission = (_kept.pop(key, None) if key else None) or read_submission(claims, history, options)
+    if key:
+        _kept[key] = submission
+        if len(_kept) > _MOST_KEPT:
+            del _kept[next(iter(_kept))]
+    return submission
+
+
+@dataclass(frozen=True)
+class Comparison:
+    """Each figure of each family's fit, worked out when it is asked for."""
+
+    request: Request
+    threshold: float
+    layer: Layer | None
+    families: Sequence[str] = tuple(FAMILIES)
+    _fits: dict[tuple[float, str], Fit | InputError] = field(default_factory=dict)
+
+    def fit(self, family: str, threshold: float | None = None) -> Fit:
+        if (key := (self.threshold if threshold is None else threshold, family)) not in self._fits:
+            try:
+                self._fits[key] = self.request.fit(*key)
+            except InputError as error:
+                self._fits[key] = error
+        if isinstance(found := self._fits[key], InputError):
+            raise InputError(str(found))
+        return found
+
+    def fitted(self) -> list[Fit]:
+        """The families that can be fitted. If none can, it is refused."""
+        found = []
+        for family in self.families:
+            with suppress(InputError):
+                found.append(self.fit(family))
+        return found or [self.fit(self.families[0])]
+
+    def _of_layer(self, figure: Callable[..., float], fit: Fit) -> float:
+        if self.layer is None:
+            raise InputError("that figure is a layer's: give its attachment and limit")
+        return figure(fit, self.layer.attachment, self.layer.limit, self.layer.terms)
+
+    @property
+    def figures(self) -> dict[str, Callable[[Fit], Any]]:
+        """By their labels. A parameter that a family does not have is blank."""
+        rows: dict[str, Callable[[Fit], Any]] = {
+            "family": lambda fit: fit.family,
+            "claims": lambda fit: float(fit.claims),
+        }
+        for name in ("frequency", *_PARAMETERS):
+            rows |= {name: partial(_estimate, name), f"{name} se": partial(_error, name)}
+        return rows | {
+            "log likelihood": lambda fit: fit.log_likelihood,
+            "AIC": lambda fit: fit.aic,
+            "100-year claim": _rare_claim,
+            "expected loss": partial(self._of_layer, Fit.expected_loss),
+            "90% low": partial(self._of_layer, lambda fit, *layer: fit.range_end(-1, *layer)),
+            "90% high": partial(self._of_layer, lambda fit, *layer: fit.range_end(1, *layer)),
+            "model": write_loss,
+            "notes": lambda fit: "; ".join(self.shared_cautions() + list(fit.cautions)),
+        }
+
+    def row(self, label: str) -> list[Any]:
+        figure = self.figures[label]
+        if label == "family":
+            return list(self.families)
+        row = self._across(figure, self.threshold)
+        return [note.removeprefix(UNAVAILABLE) for note in row] if label == "notes" else row
+
+    def _across(self, figure: Callable[[Fit], Any], threshold: float) -> list[Any]:
+        def of(family: str) -> Any:
+            return figure(self.fit(family, threshold))
+
+        return [entry(partial(of, family)) for family in self.families]
+
+    def shared_cautions(self) -> list[str]:
+        return [*self.request.submission.cautions, *self.fitted()[0].count_cautions]
+
+    def cautions(self) -> list[str]:
+        return self.shared_cautions() + [caution for fit in self.fitted() for caution in fit.cautions]
+
+    def by_threshold(self) -> tuple[str, list[tuple[float, int, list[Any]]]]:
+        """A figure's label, and for each of several thresholds its number of claims and each family's figure.
+
+        It is the layer's expected loss, unless there is no layer, or no other threshold lies below the layer.
+        """
+        listing = self.request.submission.listing
+        label, thresholds = "expected loss", []
+        if self.layer is not None:
+            thresholds = other_thresholds(listing, self.threshold, self.layer.attachment)
+        if len(thresholds) < 2:
+            label, thresholds = "100-year claim", other_thresholds(listing, self.threshold)
+        figure = self.figures[label]
+        return label, [(at, int((listing.as_if > at).sum()), self._across(figure, at)) for at in thresholds]
+
+    def points(self) -> list[list[Any]]:
+        """Rows of a claim, the yearly number seen of its size or more, and each family's fitted number."""
+        amounts, seen, _ = self.fitted()[0].points()
+        columns = self._across(lambda fit: fit.points()[2].tolist(), self.threshold)
+        fitted = [[column] * len(amounts) if isinstance(column, str) else column for column in columns]
+        return [list(row) for row in zip(amounts.tolist(), seen.tolist(), *fitted, strict=True)]
+
+    def table(self) -> dict[str, list[Any]]:
+        self.fitted()
+        left_out = ("expected loss", "90% low", "90% high") if self.layer is None else ()
+        rows = {label: self.row(label) for label in self.figures if label not in left_out}
+        rows = {label: row for label, row in rows.items() if label == "notes" or set(row) != {""}}
+        label, sweep = self.by_threshold()
+        return rows | {f"{label} from threshold {show(at)} ({count:,} claims)": row for at, count, row in sweep}
+
+
+def _estimate(name: str, fit: Fit) -> float | str:
+    return fit.model.frequency.mean if name == "frequency" else fit.parameters.get(name, "")
+
+
+def _error(name: str, fit: Fit) -> float | str:
+    return "" if _estimate(name, fit) == "" else fit.standard_errors[name]
+
+
+def _rare_claim(fit: Fit) -> float:
+    amount = float(loss_ep(fit.model, 100, "oep"))
+    checks.require(amount > 0, "claims above the threshold come less than once in 100 years")
+    return amount
