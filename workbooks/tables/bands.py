@@ -16,6 +16,7 @@ _UNITS = {"": 1, "k": 1e3, "m": 1e6, "mn": 1e6, "mio": 1e6, "million": 1e6, "bn"
 _BELOW = re.compile(r"<|\u2264|\b(up ?to|under|below|less|to|bis)\b", re.IGNORECASE)
 _ABOVE = re.compile(r">|\u2265|\+|\b(over|above|more|plus|up|unlimited|inf\w*|max|from)\b", re.IGNORECASE)
 _TOTAL = re.compile(r"\b(total|aggregate|agg|tsi|tiv|sum of)\b")
+_PLAINLY_TOTAL = re.compile(r"\b(total(?! insured value)|aggregate|agg|sum of)\b")
 
 
 def risk_sizes(table: Table) -> Real:
@@ -54,6 +55,8 @@ def _settled(table: Table) -> Table:
         table = table.recast(c for c in table.having("average", "mpl", "sum insured") if c not in stated)
     texts = [column for column in table.having("mpl", "sum insured") if column.shape == "text"]
     table = table.recast(texts, "band")
+    if table.having("average", "mpl", "sum insured") and all(map(_holds_dates, table.having("band from", "band to"))):
+        table = table.recast(table.having("band from", "band to"))  # they are the policies' periods
     others = table.having("average", "mpl", "sum insured", "band from", "band to")
     for column in table.having("band"):
         if others and not any(len(_AMOUNT.findall(label(cell))) == 2 for cell in column.others):
@@ -65,6 +68,11 @@ def _settled(table: Table) -> Table:
                 f"or add sum_insured={term} to the terms if they are its typical risks"
             )
     return table
+
+
+def _holds_dates(column: Column) -> bool:
+    serial = len(column.sampled) > 0 and bool(((column.sampled > 30_000) & (column.sampled < 60_000)).all())
+    return serial or column.shape in ("dates", "years")
 
 
 def _bands(table: Table) -> tuple[Real, Real] | None:
@@ -164,6 +172,11 @@ def _for_one_risk(table: Table, column: Column, amounts: Real, bands: tuple[Real
             "to the terms to take each band's middle",
         )
     if each is None:
+        if words.says(_PLAINLY_TOTAL, column.name) and not (column.role.stated or counts):
+            table.account.caution(
+                f"each {quote(column.name)} was read as one risk's: if a row totals several, add a column of their "
+                f"number, and if not, confirm it with sum_insured={table.term(column)}"
+            )
         return amounts
     if words.says(_TOTAL, column.name):
         return _averaged(table, column, each)

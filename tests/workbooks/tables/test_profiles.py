@@ -42,6 +42,8 @@ def banded(*bands):
         "From,To,Sum insured,Risks,Premium / 0,1.5m,90m,90,900 / 1.5m,5m,30m,10,500 / 5m,unlimited,14m,2,300",
         "Total sum insured,Number of risks,Premium / 90m,90,900 / 30m,10,500 / 14m,2,300",
         "Band,Total SI,Average SI,Premium / small,90m,1m,900 / medium,30m,3m,500 / large,14m,7m,300",
+        "From,To,SI,Premium / 45658,46022,1m,900 / 45700,46064,3m,500 / 45658,46022,7m,300",
+        "From,To,SI,Premium / 2025-01-01,2025-12-31,1m,900 / 2025-01-01,2025-12-31,3m,500 / 2025-03-01,,7m,300",
         "Sum insured,1m,3m,7m / Premium,900,500,300",
         banded("0 - 2,000,000", "2,000,000 - 4,000,000", "4,000,000 - 10,000,000"),
         banded("bis 2.000.000", "2.000.000 - 4.000.000", "4 000 000 - 10 000 000"),
@@ -93,6 +95,7 @@ def test_what_is_refused_is_settled_by_the_advice(source, reason, advice):
     ("source", "advice"),
     [
         ("Sum insured,PML,Premium / 2m,1m,900 / 5m,3m,500 / 20m,7m,300", "sum_insured=PML"),
+        ("Total SI,Premium / 1m,900 / 3m,500 / 7m,300", "sum_insured=Total SI"),
         ("SI,Deductible,Premium / 1m,5000,900 / 3m,5000,500 / 7m,90000,300", "ignore=Deductible"),
     ],
 )
