@@ -1,4 +1,4 @@
-"""Steinbach's compound layers, against gemact and aggregate."""
+"""Steinbach's compound layers and a stop loss, against gemact and aggregate."""
 
 import importlib
 import itertools
@@ -24,6 +24,9 @@ PREMIUMS = {
 }
 REINSTATED_PREMIUM = 598061.533898192
 PEER_TOLERANCE = 1e-6
+STOP_LOSS = "negbin(mean=10000, variance=1010000) x gamma(mean=10k, cv=2)"
+STOP_LOSS_MEAN = 973432.4442505727  # of 50m xs 110m, which the tests confirm as a mixture of gammas
+STOP_LOSS_TOLERANCE = 1e-5
 _CELLS = (16, 24, 32, 48, 64, 96, 128, 192, 256, 384, 512, 768, 1024, 1536, 2048)
 
 Job = Callable[[], Any]
@@ -118,8 +121,52 @@ def reinstatements() -> Iterator[Row]:
     yield _race("An aggregate deductible and three paid reinstatements", ours, "gemact", theirs, REINSTATED_PREMIUM)
 
 
-def _race(work: str, ours: Job, name: str, theirs: Job, right: Any) -> Row:
-    (mine, other), error = seconds(ours, theirs, rounds=41), worst_error(ours(), right)
+def _race(work: str, ours: Job, name: str, theirs: Job, right: Any, rounds: int = 41) -> Row:
+    (mine, other), error = seconds(ours, theirs, rounds=rounds), worst_error(ours(), right)
     against = f"{name}: {shown(other, worst_error(theirs(), right))}"
     met = other >= 3 * mine and error <= 1e-8
     return Row(work, shown(mine, error), against, faster(mine, other), "3 times, at 1e-8", met)
+
+
+def _stop_loss_mean(step: float, chances: Any) -> float:
+    return float(np.clip(step * np.arange(len(chances)) - 110e6, 0, 50e6) @ chances)
+
+
+def _gemact_stop_loss(gemact: Any, step: float, log2: int, method: str) -> float:
+    model = gemact.LossModel(
+        frequency=gemact.Frequency(dist="nbinom", par={"n": 100, "p": 1 / 101}),
+        severity=gemact.Severity(dist="gamma", par={"a": 0.25, "scale": 40e3}),
+        policystructure=gemact.PolicyStructure(layers=gemact.Layer(aggr_deductible=110e6, aggr_cover=50e6)),
+        aggr_loss_dist_method="fft",
+        sev_discr_method=method,
+        sev_discr_step=step,
+        n_sev_discr_nodes=int(1e6 / step),
+        n_aggr_dist_nodes=2**log2,
+    )
+    return float(model.pure_premium_dist[0])
+
+
+def _aggregate_stop_loss(aggregate: Any, step: float, log2: int) -> float:
+    severity = {"sev_name": "gamma", "sev_a": 0.25, "sev_scale": 40e3}
+    total = aggregate.Aggregate("a", exp_en=10_000, freq_name="gamma", freq_a=0.1, **severity)
+    total.update(log2=log2, bs=step, padding=0)
+    return _stop_loss_mean(step, total.agg_density)
+
+
+def _shortest(price: Callable[..., float], *choices: Iterable[Any]) -> Job:
+    """The call on the shortest grid that gives the stop loss to five digits, over spans that hold nearly all of it."""
+    for log2, span, *rest in itertools.product(range(12, 24), (164e6, 180e6), *choices):
+        job = partial(price, span / 2**log2, log2, *rest)
+        if worst_error(job(), STOP_LOSS_MEAN) <= STOP_LOSS_TOLERANCE:
+            return job
+    raise SkippedError(f"a peer did not reach {STOP_LOSS_TOLERANCE} on any grid tried")
+
+
+def stop_loss() -> Iterator[Row]:
+    def ours() -> Any:
+        loss_cache.clear()
+        return xlfuncs.LAYER_MEAN(STOP_LOSS, 0, None, "aad=110m, aal=50m")
+
+    for name, price, choices in (("gemact", _gemact_stop_loss, [_METHODS]), ("aggregate", _aggregate_stop_loss, [])):
+        theirs = _shortest(partial(price, _peer(name)), *choices)
+        yield _race("A stop loss on 10,000 claims a year", ours, name, theirs, STOP_LOSS_MEAN, rounds=5)

@@ -1,7 +1,6 @@
 """How a layer's annual recovery moves with the annual gross loss, for each kind of loss model."""
 
 import math
-from dataclasses import replace
 
 import numpy as np
 
@@ -12,17 +11,18 @@ from engine.losses.distortion import IDENTITY, Distortion
 from engine.losses.distribution import Distribution
 from engine.losses.events import EventModel, YearTable
 from engine.losses.totals.compound import Compound
-from engine.losses.totals.lattice import Lattice
-from engine.losses.totals.tilted_fft import plain_sf
 
 
 def joint_moments(cover: Cover) -> tuple[Real, ...]:
     """The cover's mean, its covariance with the gross loss, and the gross loss's mean and variance."""
     loss = cover.loss
-    if isinstance(loss, Distribution) or whole_loss(cover.attachment, cover.limit):
+    transformed = cover.distortion is not IDENTITY
+    if isinstance(loss, Distribution) or (
+        whole_loss(cover.attachment, cover.limit) and (transformed or isinstance(loss, YearTable))
+    ):
         gross = loss if isinstance(loss, Distribution) else loss.annual(0.0, math.inf)
         return _comonotone(gross, cover.start, cover.width, cover.distortion)
-    if cover.distortion is not IDENTITY:
+    if transformed:
         raise InputError(
             "the beta of a per-event layer has no meaning under this transform, which would weigh the years "
             "one way for the layer and another for the gross loss: use lps(load=), or no transform"
@@ -80,42 +80,4 @@ def _by_event(model: EventModel, cover: Cover) -> tuple[Real, ...]:
     total, start, width = cover.annual, cover.start[0], cover.width[0]
     if not isinstance(total, Compound) or (start == 0 and math.isinf(width)):
         return count * claim * (width > 0), whole, gross_mean, variance
-    if math.isinf(min(total.claims.largest, width)):  # the unlimited part, as the whole less the deductible
-        covariance = whole - _aggregate_covariance(replace(total, ceiling=start), 0.0, start, size)
-    else:
-        covariance = _aggregate_covariance(total, start, width, size)
-    return cover.moments().mean, covariance, gross_mean, variance
-
-
-def _aggregate_covariance(total: Compound, start: float, width: float, size: float) -> float:
-    """The covariance of a slice g(A) of the layer's annual total with the annual gross loss.
-
-    It is E[N] E[X (g(Y + A') - g(A))] for an event of size X that claims Y, where A' totals its year's other claims.
-    """
-    claims = total.claims
-    severity, attachment = claims.severity, claims.attachment
-    floor = min(severity.support[0], 0.0)
-    short = severity.slice(floor, attachment - floor).unused - severity.slice(floor, -floor).unused
-
-    def measure(lattice: Lattice) -> Real:
-        cells, step = lattice.period, lattice.step
-        averages = severity.cell_averages(attachment, step, cells)
-        chances = -np.diff(averages, prepend=1, append=0)
-        weights = chances * (attachment + step * np.arange(cells + 1))
-        weights[0] -= short
-        weights[-1] += severity.slice(attachment + cells * step, math.inf).mean
-        sf = np.exp(lattice.log_sf)
-        others = plain_sf(claims.frequency.others(), averages, len(sf)) if claims.frequency.contagion else sf
-        passing = np.zeros(len(sf))
-        passing[:cells] = np.cumsum(weights[::-1])[-2::-1][: len(sf)]
-        gain = passing + _convolve(others, weights) - size * sf
-        return np.array([claims.frequency.mean * lattice.integral(gain, start, start + width)])
-
-    # A slice that is nearly always full has a covariance near 0, which is lost in the round-off of its mean.
-    least = 1e-4 * total.slice(start, width).mean * claims.frequency.mean * size
-    return float(total.settle(measure, lambda covariance: abs(covariance) + least, max(total.tolerance, 1e-7))[0])
-
-
-def _convolve(values: Real, weights: Real) -> Real:
-    size = 2 ** math.ceil(math.log2(len(values) + len(weights)))
-    return np.fft.irfft(np.fft.rfft(values, size) * np.fft.rfft(weights, size), size)[: len(values)]
+    return cover.moments().mean, total.covariance(start, width, whole[0]) if width else 0.0, gross_mean, variance

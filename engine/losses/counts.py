@@ -59,6 +59,10 @@ class Frequency:
             return -self.mean * chance
         return special.log1p(self.contagion * self.mean * chance) * (-1 / self.contagion)
 
+    def log_none_more(self, chance: Real, more: Real) -> Real:
+        """`log_none` of chance + more, less that of the chance, with no digits lost where `more` is small."""
+        return self.log_none(more / (1 + self.contagion * self.mean * chance))
+
     def chance_of_any(self, chance: Real) -> Real:
         """The chance that some event does what each does with this chance."""
         with np.errstate(all="ignore"):
@@ -67,6 +71,18 @@ class Frequency:
     def chance_for_each(self, chance_of_any: Real) -> Real:
         """The inverse of `chance_of_any`. It exceeds 1 where events are too rare."""
         return -special.boxcox1p(-chance_of_any, -self.contagion) / self.mean
+
+    def chance_of_counts(self, *kinds: tuple[float, int]) -> float:
+        """The chance of exactly so many events of each kind. A kind is one event's chance of being it, and a count."""
+        chance, count = sum(each for each, _ in kinds), sum(number for _, number in kinds)
+        if count > self.most:
+            return 0.0
+        rising = np.log1p(self.contagion * np.arange(count)).sum()
+        ways = sum(special.xlogy(number, self.mean * each) - special.gammaln(number + 1) for each, number in kinds)
+        if self.contagion == 0:
+            return float(np.exp(ways - self.mean * chance))
+        power = -1 / self.contagion - count if count < self.most else 0.0
+        return float(np.exp(rising + ways + special.xlog1py(power, max(self.contagion * self.mean * chance, -1))))
 
     def others(self) -> "Frequency":
         """The count of the other events in the year of an event picked at random."""

@@ -22,6 +22,8 @@ _OVERFLOW = 650.0
 _BARELY = 1e-6
 _CELL_NODES = (1 + np.array([-1, -math.sqrt(3 / 7), 0, math.sqrt(3 / 7), 1])) / 2
 _CELL_RULES = np.array([[9, 49, 64, 49, 9], [30, 0, 120, 0, 30]]).T / 180  # Lobatto's, then Simpson's
+_SIX_EDGES = np.array([11, -93, 802, 802, -93, 11]) / 1440
+_MANY_CELLS = 512
 
 
 class Slices(NamedTuple):
@@ -102,6 +104,10 @@ class Distribution(Sliceable):
         with np.errstate(all="ignore"):
             return self.upper_quantile(1 - np.asarray(probability))
 
+    def rough_quantile(self, chance: float) -> float:
+        """`upper_quantile` or a little more, to set a grid's scale. Override it where the exact one is dear."""
+        return float(self.upper_quantile(np.float64(chance)))
+
     def chance_above(self, x: Real) -> Real:
         with np.errstate(all="ignore"):
             return np.exp(self.log_sf(np.asarray(x, dtype=float)))
@@ -132,7 +138,18 @@ class Distribution(Sliceable):
 
     def cell_averages(self, start: float, step: float, count: int) -> Real:
         """The average chance of exceeding, over each of `count` cells of width `step` from `start`."""
-        edges = start + step * np.arange(count)
+        if count < _MANY_CELLS:
+            return self._averages_from(start + step * np.arange(count), step)
+        # On a fine grid, the chances at six neighbouring edges give a cell's average, wherever four nearly do.
+        edges = start + step * np.arange(count + 1)
+        chances, averages, rough = self.chance_above(edges), np.zeros(count), np.ones(count, dtype=bool)
+        averages[2:-2] = np.convolve(chances, _SIX_EDGES, "valid")
+        bends = abs(np.diff(chances, 4))
+        rough[2:-2] = bends[1:] + bends[:-1] > 1e-8 * averages[2:-2] + 1e-290
+        averages[rough] = self._averages_from(edges[:-1][rough], step)
+        return np.maximum(averages, 0)
+
+    def _averages_from(self, edges: Real, step: float) -> Real:
         fine, coarse = (self.chance_above(edges[:, None] + step * _CELL_NODES) @ _CELL_RULES).T
         rough = abs(fine - coarse) > 1e-7 * fine + 1e-290
         if rough.any():

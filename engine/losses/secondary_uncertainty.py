@@ -1,14 +1,14 @@
 """The size of an event drawn from an event loss table with secondary uncertainty."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 from scipy import special
 
 from engine import checks
 from engine.checks import Real
+from engine.losses.beta_table import StopLossTable
 from engine.losses.discrete import Discrete
 from engine.losses.distortion import IDENTITY, Distortion
 from engine.losses.distribution import Distribution, Slices
@@ -38,25 +38,88 @@ def event_sizes(weights: Real, means: Real, sds: Real, maxima: Real) -> Distribu
         return Discrete(amounts, chances)
     atoms = Discrete(amounts, chances / chances.sum()) if chances.any() else Discrete([0.0], [1.0])
     share, spread = share[smooth], spread[smooth]
-    return _Betas(weights[smooth], share * spread, (1 - share) * spread, maxima[smooth], atoms, chances.sum())
+    return _Sizes(_Betas(weights[smooth], share * spread, (1 - share) * spread, maxima[smooth]), atoms, chances.sum())
 
 
 @dataclass(frozen=True, eq=False)
-class _Betas(Distribution):
+class _Betas:
+    """Weighted betas, each on [0, its maximum]."""
+
     weights: Real
     a: Real
     b: Real
     maxima: Real
+
+    @cached_property
+    def table(self) -> StopLossTable:
+        with np.errstate(all="ignore"):
+            return StopLossTable.of_sum(self._stop_loss, len(self.a), float(self.maxima.max()))
+
+    def excess(self, x: Real, power: int) -> Real:
+        """E[(X - x)^power; X > x], summed at each x."""
+        points = np.ravel(x)
+        total = np.zeros(len(points))
+        rows = np.flatnonzero(self.maxima > points.min())
+        for block in np.array_split(rows, 1 + len(rows) * len(points) // _BLOCK):
+            a, b, top = self.a[block], self.b[block], self.maxima[block]
+            at = np.clip(points[:, None] / top, 0, 1)
+            value = _above(a, b, at)
+            if power:
+                mean, edge = a / (a + b), self._edge(block, at)
+                first = (mean - at) * value + edge
+                if power == 2:  # from the recurrence for the incomplete beta function
+                    square = mean * (a + 1) / (a + b + 1) * value + edge * (a + 1 + (a + b) * at) / (a + b + 1)
+                    first = square - 2 * at * (mean * value + edge) + at * at * value
+                value = np.maximum(first, 0) * top**power
+            total += (value * self.weights[block]).sum(axis=1)
+        return total.reshape(np.shape(x))
+
+    @cached_property
+    def _log_scale(self) -> Real:
+        return special.betaln(self.a, self.b) + np.log(self.a + self.b)
+
+    def _edge(self, events: Real, at: Real) -> Real:
+        """E[X - its mean; X > at], for a maximum of 1."""
+        powers = special.xlogy(self.a[events], at) + special.xlog1py(self.b[events], -at)
+        return np.exp(powers - self._log_scale[events])
+
+    def _stop_loss(self, events: Real, x: Real) -> Real:
+        """Each event's part of `excess` for power 1, at its own x, with the first two derivatives."""
+        terms = np.zeros((3, len(x)))
+        inside = np.flatnonzero(x < self.maxima[events])
+        events = events[inside]
+        a, b, top = self.a[events], self.b[events], self.maxima[events]
+        at = x[inside] / top
+        above, edge = _above(a, b, at), self._edge(events, at)
+        density = np.where(at > 0, edge * (a + b) / (at * (1 - at) * top), 0)
+        terms[:, inside] = np.array([((a / (a + b) - at) * above + edge) * top, -above, density]) * self.weights[events]
+        return terms
+
+
+def _above(a: Real, b: Real, at: Real) -> Real:
+    """A beta's chance of exceeding. Near 0, 1 - at would round away the digits that a small first shape needs."""
+    a, b, at = np.broadcast_arrays(a, b, at)
+    low = (at < 1e-4) & (at * (a + b) < a)
+    value = special.betainc(np.where(low, a, b), np.where(low, b, a), np.where(low, at, 1 - at))
+    return np.where(low, 1 - value, value)
+
+
+@dataclass(frozen=True, eq=False)
+class _Sizes(Distribution):
+    """The betas times `factor`, and the events of fixed sizes. Grids read the betas' table, and all else is exact."""
+
+    betas: _Betas
     atoms: Discrete
     atom_weight: float
+    factor: float = 1.0
 
     @property
     def tabular(self) -> bool:
         return True
 
-    @property
+    @cached_property
     def support(self) -> tuple[float, float]:
-        return 0.0, max(float(self.maxima.max()), self.atoms.support[1])
+        return 0.0, max(self.factor * float(self.betas.maxima.max()), self.atoms.support[1])
 
     @property
     def lumps(self) -> tuple[Real, Real]:
@@ -77,16 +140,23 @@ class _Betas(Distribution):
 
         return np.vectorize(one, otypes=[float])(chance)
 
-    def scaled(self, factor: float) -> "_Betas":
-        return _Betas(self.weights, self.a, self.b, self.maxima * factor, self.atoms.scaled(factor), self.atom_weight)
+    def rough_quantile(self, chance: float) -> float:
+        amounts = np.union1d(self.factor * self.betas.table.edges, self.atoms.losses)
+        chances = self.atom_weight * self.atoms.chance_above(amounts) - self.betas.table(amounts / self.factor, 1)
+        return float(amounts[min(np.flatnonzero(chances > chance).max(initial=-1) + 1, len(amounts) - 1)])
+
+    def scaled(self, factor: float) -> "_Sizes":
+        return replace(self, atoms=self.atoms.scaled(factor), factor=self.factor * factor)
 
     def slices(self, start: Real, width: Real, distortion: Distortion = IDENTITY, order: int = 1) -> Slices:
+        if distortion is not IDENTITY:
+            return super().slices(start, width, distortion, order)
         top = np.minimum(start + width, np.maximum(self.support[1], start))
         with np.errstate(all="ignore"):
             above = self._excess(top, 1)
             mean = self._excess(start, 1) - above
             square = self._excess(start, 2) - self._excess(top, 2) - 2 * (top - start) * above if order == 2 else 0
-        if distortion is not IDENTITY or np.any((mean < 1e-5 * above) & (width > 0)):
+        if np.any((mean < 1e-5 * above) & (width > 0)):
             return super().slices(start, width, distortion, order)  # too thin for a difference of closed forms
         atoms = self.atoms.slices(start, width, order=2)
         mean = np.maximum(mean, 0) + self.atom_weight * atoms.mean
@@ -94,37 +164,9 @@ class _Betas(Distribution):
         return Slices(mean, width - mean, np.maximum(square - mean**2, 0) if order == 2 else None)
 
     def cell_averages(self, start: float, step: float, count: int) -> Real:
-        # Each grid is the last one halved, and the closed form is dear, so the last one's points are reused.
-        key, stop_loss = self._last_grid.get("grid", (None, None))
-        points = start + step * np.arange(count + 1)
-        if key == (start, 2 * step, count / 2):
-            stop_loss = np.insert(stop_loss, np.arange(1, len(stop_loss)), self._excess(points[1::2], 1))
-        elif key != (start, step, count):
-            stop_loss = self._excess(points, 1)
-        self._last_grid["grid"] = (start, step, count), stop_loss
+        stop_loss = self.factor * self.betas.table((start + step * np.arange(count + 1)) / self.factor)
         smooth = np.maximum(-np.diff(stop_loss) / step, 0)
         return smooth + self.atom_weight * self.atoms.cell_averages(start, step, count)
 
-    @cached_property
-    def _last_grid(self) -> dict[str, Any]:
-        return {}
-
     def _excess(self, x: Real, power: int) -> Real:
-        """E[(X - x)^power; X > x] over the betas, at each x."""
-        points = np.ravel(x)
-        total = np.zeros(len(points))
-        rows = np.flatnonzero(self.maxima > points.min())
-        for block in np.array_split(rows, 1 + len(rows) * len(points) // _BLOCK):
-            a, b, top = self.a[block], self.b[block], self.maxima[block]
-            at = np.clip(points[:, None] / top, 0, 1)
-            value = special.betainc(b, a, 1 - at)
-            if power:
-                mean = a / (a + b)
-                edge = np.exp(special.xlogy(a, at) + special.xlog1py(b, -at) - special.betaln(a, b)) / (a + b)
-                first = (mean - at) * value + edge
-                if power == 2:  # from the recurrence for the incomplete beta function
-                    square = mean * (a + 1) / (a + b + 1) * value + edge * (a + 1 + (a + b) * at) / (a + b + 1)
-                    first = square - 2 * at * (mean * value + edge) + at * at * value
-                value = np.maximum(first, 0) * top**power
-            total += (value * self.weights[block]).sum(axis=1)
-        return total.reshape(np.shape(x))
+        return self.betas.excess(np.asarray(x) / self.factor, power) * self.factor**power

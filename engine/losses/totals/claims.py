@@ -36,24 +36,23 @@ class Claims:
     def chance_of_any(self) -> float:
         return float(self.frequency.chance_of_any(self.hit))
 
+    @property
+    def count(self) -> float:
+        """The mean number of claims, or 1 if that is more."""
+        return max(self.frequency.mean * self.hit, 1.0)
+
     def chance_of_full_claims(self, amount: float) -> float:
         """The chance that a year's claims all take the whole limit, and total `amount`. It is 0 for a table."""
         count = round(amount / self.limit)
         if self.severity.tabular or not 0 < count <= 1000 or abs(amount / self.limit - count) > 1e-11 * count:
             return 0.0
-        mean, contagion = self.frequency.mean, self.frequency.contagion
-        full = mean * self.severity.chance_above(self.attachment + self.limit)
-        with np.errstate(all="ignore"):
-            ratios = (
-                (1 + contagion * np.arange(count)) / np.arange(1, count + 1) * full / (1 + contagion * mean * self.hit)
-            )
-            chance = np.exp(self.frequency.log_none(self.hit) + np.log(ratios).sum())
-        return float(chance) if np.isfinite(chance) else 0.0
+        full = float(self.severity.chance_above(self.attachment + self.limit))
+        return self.frequency.chance_of_counts((full, count), (max(self.hit - full, 0.0), 0))
 
     def size_at(self, chance: float) -> float:
-        """The claim that is exceeded by this share of claims."""
+        """About the claim that is exceeded by this share of claims."""
         with np.errstate(all="ignore"):
-            amount = float(self.severity.upper_quantile(np.float64(min(max(chance * self.hit, 1e-305), self.hit))))
+            amount = self.severity.rough_quantile(min(max(chance * self.hit, 1e-305), self.hit))
         return min(max(amount - self.attachment, 0.0), self.largest)
 
     @cached_property
@@ -81,33 +80,19 @@ class Claims:
         mean, variance = self.total_moments(2, big)
         return 1.25 * big + mean + math.sqrt(-2 * math.log(chance) * variance)
 
+    @cached_property
+    def gross(self) -> tuple[float, float]:
+        """The mean and the sd of the year's gross loss."""
+        mean, variance = Claims(self.frequency, self.severity, 0.0, math.inf).total_moments(2)
+        return mean, math.sqrt(variance)
 
-@dataclass(frozen=True)
-class OneBigClaim(Distribution):
-    """The far tail of the year's total, where one claim does nearly all of it.
+    def pull(self, edges: Real, averages: Real) -> Real:
+        """E[N] E[X + contagion E[gross]; claim > y] in gross sds, for an event of size X, averaged over cells.
 
-    The year's other claims are taken to total their mean plus or minus their sd.
-    """
-
-    claims: Claims
-    others_mean: float
-    others_sd: float
-
-    @property
-    def tail_index(self) -> float:
-        return self.claims.severity.tail_index
-
-    def log_sf(self, x: Real) -> Real:
-        size = x - self.others_mean
-        low, high = (self._log_count(size + side * self.others_sd) for side in (-1, 1))
-        return np.minimum(np.logaddexp(low, high) - math.log(2), 0)
-
-    def _log_count(self, size: Real) -> Real:
-        log_sf = self.claims.severity.log_sf(self.claims.attachment + np.maximum(size, 0))
-        return np.where(size < self.claims.limit, log_sf + math.log(self.claims.frequency.mean), -np.inf)
-
-    def _log_sf_far(self, log_x: Real) -> Real:
-        return self.claims.severity._log_sf_far(log_x) + math.log(self.claims.frequency.mean)
-
-    def upper_quantile(self, chance: Real) -> Real:
-        return np.array([self.others_mean + self.claims.size_at(share) for share in chance[::4]])
+        `averages` has the chance that the claim exceeds y, between the same `edges`.
+        """
+        mean, sd = self.gross
+        beyond = self.severity.slice(self.attachment + edges[-1], math.inf).mean
+        later = np.cumsum(np.append(beyond, (averages * np.diff(edges))[:0:-1]))[::-1]
+        sizes = self.attachment + edges[1:] + self.frequency.contagion * mean
+        return np.maximum(sizes * averages + later, 0) * (self.frequency.mean / sd)

@@ -1,7 +1,8 @@
-"""The year's total to a per-event layer, computed on finer and finer grids until the answer settles."""
+"""The year's total to a per-event layer: its moments, chances and quantiles, each read from its grids."""
 
 import math
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -11,12 +12,16 @@ from engine.checks import InputError, Real
 from engine.losses.discrete import Discrete
 from engine.losses.distortion import IDENTITY, Distortion
 from engine.losses.distribution import Distribution, Slices
+from engine.losses.totals.atoms import table_chance
 from engine.losses.totals.claims import Claims
-from engine.losses.totals.grids import Grids
+from engine.losses.totals.grids import ComovementGrids
 from engine.losses.totals.lattice import Lattice
+from engine.losses.totals.settling import Question, Settler
 
-_DEPTHS = [22.0 * 2**k for k in range(8)]
-_FINE_POINTS = 2**16
+_FIVE_DIGITS = 1e-5
+_LEAST_PART = 1e-3  # of a whole: a smaller part is not found by subtracting the rest
+_WIDE = 5000  # typical claims
+_KEPT_CEILINGS = 4
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,10 +41,9 @@ class Compound(Distribution):
 
     @property
     def tolerance(self) -> float:
-        """The relative error that a mean, a variance or a premium is held to."""
-        if self.claims.severity.tabular:
-            return 1e-5
-        return 1e-8 if math.isfinite(min(self.claims.largest, self.ceiling)) else 1e-5
+        """The relative error that a mean, a variance or a premium aims at. Five digits are always reached."""
+        bounded = math.isfinite(min(self.claims.largest, self.ceiling))
+        return 1e-8 if bounded and not self.claims.severity.tabular else _FIVE_DIGITS
 
     def slices(self, start: Real, width: Real, distortion: Distortion = IDENTITY, order: int = 1) -> Slices:
         if distortion.power == 0:
@@ -52,6 +56,17 @@ class Compound(Distribution):
             mean, variance = self.claims.total_moments(order)
             ones = np.ones(len(start))
             return Slices(mean * ones, width - mean, variance * ones if order == 2 else None)
+        if distortion is IDENTITY and len(start) == 1 and (excess := self._excess(start[0], width[0], order)):
+            return excess
+        split = self._split if order == len(start) == 1 else 0.0
+        if start[0] < split < start[0] + width[0]:
+            near = self._up_to(split).slices(start, split - start, distortion).mean
+            mean = self._on_grids(np.array([split]), start + width - split, distortion, 1, near[0]).mean + near
+            return Slices(mean, width - mean, None)
+        return self._on_grids(start, width, distortion, order)
+
+    def _on_grids(self, start: Real, width: Real, distortion: Distortion, order: int, rest: float = 0.0) -> Slices:
+        """`rest` is the remainder of the price that these slices are part of."""
 
         def measure(lattice: Lattice) -> Real:
             if order == 1:
@@ -62,10 +77,12 @@ class Compound(Distribution):
         def scale(values: Real) -> Real:
             # Slices asked for together are parts of one price, and a variance that is a minute part
             # of the squared mean is lost in the round-off of chances near 1.
-            means = np.maximum(values[0], values[0].max())
+            means = np.maximum(values[0], values[0].max()) + rest
             return np.array([means, values[-1] + 1e-5 * values[0] ** 2][:order])
 
-        values = np.maximum(self.settle(measure, scale, self.tolerance, distortion), 0)
+        lowest = float(start[width > 0].min(initial=math.inf)) if width.any() else 0.0
+        question = Question(measure, scale, self.tolerance, _FIVE_DIGITS, lowest, distortion)
+        values = np.maximum(self._settler.settle(question), 0)
         mean = np.minimum(values[0], width)
         return Slices(mean, width - mean, values[1] if order == 2 else None)
 
@@ -82,54 +99,88 @@ class Compound(Distribution):
         """The quantile, or `ceiling` if that is less."""
         return np.vectorize(self._upper_quantile, otypes=[float])(chance)
 
-    def settle(
-        self,
-        measure: Callable[[Lattice], Real],
-        scale: Callable[[Real], Real],
-        tolerance: float,
-        distortion: Distortion = IDENTITY,
-        at_worst: float = 0.0,
-    ) -> Real:
-        """What `measure` tends to as the grid gets finer, within `tolerance` times its `scale`.
+    def covariance(self, start: float, width: float, whole: float) -> float:
+        """A slice's covariance with the year's gross loss, given the whole total's."""
+        # A slice that is nearly always full has a covariance near 0, which is lost in the round-off of its mean.
+        least = 1e-4 * self.slice(start, width).mean * self.claims.gross[0]
 
-        A chance or a quantile settles slowly at a kink or among atoms, so it may be held only to `at_worst`.
-        """
-        aligned = at_worst > 0 and isinstance(self.claims.severity, Discrete)
-        needed = (6 - math.log(tolerance)) / distortion.power
-        with np.errstate(all="ignore"):
-            for attempt, depth in enumerate([depth for depth in _DEPTHS if depth >= needed][:4]):
-                if (key := (depth, attempt, aligned)) not in self._grids:
-                    self._grids[key] = Grids(self.claims, self.ceiling, depth, 3**attempt, aligned=aligned)
-                grids = self._grids[key]
-                if not grids.affordable(0):
-                    break
-                first = measure(grids.level(0))
-                allowed = tolerance * scale(first)
-                if (grids.doubt(measure, first, distortion) > allowed / 2).any():
-                    continue
-                if (answer := _extrapolate(grids, measure, first, scale, tolerance, at_worst)) is not None:
-                    return answer
-                cause = "the claims are too many or too small beside the limit, or many years total almost this amount"
-                raise self._refusal(max(tolerance, at_worst), cause)
-        raise self._refusal(tolerance, "the answer rests on too many claims, or on chances too small to resolve")
+        def area(total: Compound, low: float, span: float, rest: Callable[[float], float], floor: float) -> float:
+            question = Question(
+                lambda lattice: np.array([rest(self.claims.gross[1] * lattice.mean(low, span, IDENTITY))]),
+                lambda covariance: abs(covariance) + floor,
+                max(self.tolerance, 1e-7),
+                _FIVE_DIGITS,
+                low,
+                curve=ComovementGrids,
+            )
+            return float(total._settler.settle(question)[0])
+
+        if self._far_above(start, width):
+            excess = area(self._up_to(start), 0.0, start, lambda below: whole - below, _LEAST_PART * whole / 2)
+            if excess > _LEAST_PART * whole:
+                return excess
+        return area(self, start, width, lambda part: part, least)
 
     @cached_property
-    def _grids(self) -> dict[tuple[float, int, bool], Grids]:
+    def _split(self) -> float:
+        """Where claims span too many scales for one grid: the amount below which a finer one is used. Otherwise 0."""
+        claims, top = self.claims, min(self.claims.largest, self.ceiling)
+        least = claims.typical * max(_WIDE, 256 * claims.count)
+        return top / 32 if least < top < math.inf and (top := min(top, claims.size_at(1e-20))) > least else 0.0
+
+    def _far_above(self, start: float, width: float) -> bool:
+        """Whether a slice is all that lies above `start`, and claims reach far beyond that."""
+        return start > 0 and start + width >= self.support[1] and self.claims.largest > 8 * start
+
+    def _excess(self, start: float, width: float, order: int) -> Slices | None:
+        """Such a slice as the whole less what lies below it, which needs no tail; or None if that loses digits."""
+        if not self._far_above(start, width):
+            return None
+        whole, below = np.array(self.claims.total_moments(order)[:order]), self._up_to(start)
+
+        def measure(lattice: Lattice) -> Real:
+            part = lattice.slices(np.zeros(1), np.array([start]), IDENTITY, order)
+            mean = whole[0] - part.mean[0]
+            return np.array([mean, whole[1] - part.variance[0] - 2 * part.unused[0] * mean] if order == 2 else [mean])
+
+        aim = self.tolerance if self.claims.severity.tabular else min(self.tolerance, 1e-6)
+        question = Question(measure, lambda values: np.maximum(values, _LEAST_PART * whole), aim, _FIVE_DIGITS)
+        values = below._settler.settle(question)[:, None]
+        if (values[:, 0] < _LEAST_PART * whole).any():
+            return None
+        return Slices(values[0], width - values[0], values[1] if order == 2 else None)
+
+    @cached_property
+    def _settler(self) -> Settler:
+        return Settler(self.claims, self.ceiling)
+
+    @cached_property
+    def _nearer(self) -> dict[float, "Compound"]:
         return {}
 
-    def _refusal(self, tolerance: float, cause: str) -> InputError:
-        return InputError(
-            f"the annual loss cannot be computed to a relative error of {tolerance:.0e}: {cause}. "
-            "Try a lower limit, an aggregate limit (aal=), or a milder transform"
-        )
+    def _up_to(self, ceiling: float) -> "Compound":
+        """A grid that stops soon after an amount is finer for its size, and has no far tail to model."""
+        if ceiling not in self._nearer:
+            if len(self._nearer) >= _KEPT_CEILINGS:
+                del self._nearer[next(iter(self._nearer))]
+            self._nearer[ceiling] = replace(self, ceiling=ceiling)
+        return self._nearer[ceiling]
 
-    def _settle_point(self, measure: Callable[[Lattice], float], floor: float) -> float:
-        """A chance or a quantile, whose error is taken as a part of itself plus `floor`."""
+    def _settle_point(self, measure: Callable[[Lattice], float], floor: float, start: float = 0.0) -> float:
+        """A chance or a quantile, whose error is taken as a part of itself plus `floor`.
+
+        It settles slowly at a kink or among atoms, so it is held to less than a mean is.
+        """
         aim, at_worst = (1e-4, 1e-3) if self.claims.severity.tabular else (max(self.tolerance, 1e-6), 1e-4)
-        values = self.settle(
-            lambda lattice: np.array([measure(lattice)]), lambda value: value + floor, aim, at_worst=at_worst
+        question = Question(
+            lambda lattice: np.array([measure(lattice)]),
+            lambda value: value + floor,
+            aim,
+            at_worst,
+            start,
+            aligned=isinstance(self.claims.severity, Discrete),
         )
-        return float(values[0])
+        return float(self._settler.settle(question)[0])
 
     def _chance(self, amount: float, *, from_below: bool) -> float:
         if amount <= 0:
@@ -141,14 +192,25 @@ class Compound(Distribution):
             reached = self._chance(amount, from_below=True)
             if atom < 0.99 * reached:
                 return reached - atom
-        # A grid that stops soon after the amount is finer for its size, and has no far tail to model.
-        near = self if self._covers(amount) else replace(self, ceiling=2 * amount)
+        near = self if self._covers(amount) else self._up_to(2 * amount)
+
+        def measure(lattice: Lattice) -> float:
+            if isinstance(self.claims.severity, Discrete):
+                return table_chance(self.claims, lattice, amount, from_below=from_below)
+            return lattice.chance(amount, from_below=from_below)
+
         floor = 1e-12 * self.claims.chance_of_any
-        chance = near._settle_point(lambda lattice: lattice.chance(amount, from_below=from_below), floor)
-        return float(np.clip(chance, 0, 1))
+        chance = near._settle_point(measure, floor)
+        if chance < floor and not from_below:  # a layer that can be reached must not seem out of reach
+            with suppress(InputError):
+                return max(near._settle_point(measure, 0.0, amount), 0.0)
+        return min(chance, 1.0) if chance > 1e-4 * floor else 0.0
 
     def _covers(self, amount: float) -> bool:
-        return self.claims.largest <= min(self.ceiling, 64 * amount) and amount <= self.ceiling
+        """Whether this total's own grids serve for a point at this amount."""
+        if self.claims.largest <= self.ceiling:
+            return self.claims.largest <= 64 * amount and amount <= self.ceiling
+        return self.ceiling / 16 <= amount < self.ceiling * 0.99
 
     def _upper_quantile(self, chance: float) -> float:
         if chance >= self.claims.chance_of_any:
@@ -157,7 +219,7 @@ class Compound(Distribution):
             return min(self.support[1], self.ceiling)
         bound = self.claims.quantile_guess(chance)
         while True:
-            near = self if self._covers(min(bound, self.ceiling)) else replace(self, ceiling=bound)
+            near = self if self._covers(min(bound, self.ceiling)) else self._up_to(min(bound, 2 * self.ceiling))
             amount = near._quantile_below_ceiling(chance)
             if 16 * amount < min(bound, self.claims.typical) and bound > 1e-6 * self.claims.typical:
                 bound /= 8  # it lies within the first cells, so look closer
@@ -179,35 +241,3 @@ class Compound(Distribution):
         mean = rest.mean / (1 - dropped)
         variance = np.maximum((rest.variance + rest.mean**2) / (1 - dropped) - mean**2, 0) if order == 2 else None
         return Slices(certain + mean, width - certain - mean, variance)
-
-
-def _extrapolate(
-    grids: Grids,
-    measure: Callable[[Lattice], Real],
-    first: Real,
-    scale: Callable[[Real], Real],
-    tolerance: float,
-    at_worst: float,
-) -> Real:
-    """Romberg's table over halved grids, or None if it has not settled by the finest affordable grid.
-
-    Kinks and atoms between grid points make the errors erratic, so one small change is not trusted:
-    the change before it must have been small too.
-    """
-    if grids.exact:
-        return first
-    last, previous = (1, 2) if grids.claims.severity.tabular else (1 / 8, 200)
-    row, change, level = [first], math.inf, 1
-    while grids.affordable(level):
-        finer = [measure(grids.level(level))]
-        for order, coarser in enumerate(row[: grids.columns], start=1):
-            finer.append(finer[-1] + (finer[-1] - coarser) / (4**order - 1))
-        before, change, row = change, abs(finer[-1] - row[-1]), finer
-        size = scale(row[-1])
-        if np.all((change <= last * tolerance * size / 2) & (before <= previous * tolerance * size)):
-            return row[-1]
-        fine = at_worst and level > 2 and len(grids.level(0).log_sf) << level >= _FINE_POINTS
-        if fine and np.all((change <= at_worst * size / 4) & (before <= at_worst * size)):
-            return row[-1]
-        level += 1
-    return None

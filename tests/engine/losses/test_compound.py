@@ -257,7 +257,7 @@ def test_no_events_cost_nothing():
     ("call", "reason"),
     [
         (
-            lambda: engine.pht_premium(parse_loss("poisson(mean=1bn) x exponential(mean=1)"), 0.5, 0, 2),
+            lambda: engine.pht_premium(parse_loss("poisson(mean=1e15) x exponential(mean=1)"), 0.5, 0, 2),
             "cannot be computed",
         ),
         (lambda: engine.pht_premium(parse_loss(EXPONENTIAL), 1e-4, 1, 1), "cannot be computed"),

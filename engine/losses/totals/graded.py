@@ -1,0 +1,129 @@
+"""Summing many claims, on a grid far coarser than any one of them.
+
+The total of many claims is smooth, so only its low frequencies matter. The claim is measured on cells that
+narrow towards 0, and each cell's area is shared among eight of the total's grid points by Lagrange's weights.
+That keeps the claim's first eight moments, and so its transform at those frequencies. The rest are dropped.
+"""
+
+import math
+from collections.abc import Callable
+from functools import partial
+
+import numpy as np
+from scipy import special
+
+from engine.checks import Real
+from engine.losses.totals.octaves import LEAST_CELLS, Band, Octaves
+from engine.losses.totals.plan import Pass
+from engine.losses.totals.tilted_fft import Curve, Summation, fast_size, gaps, stitch, without_noise
+
+_NODES = np.arange(-3, 5)
+_LAGRANGE = np.linalg.inv(np.vander(_NODES - 0.5, increasing=True)).T
+_CUT, _CUT_WIDTH = 1.2, 0.2  # in radians a cell: the frequency at which the spectrum fades, and how gently
+_RINGING = 64  # the cells within which that fading spreads a kink
+_LOG_EXTRA_NOISE = math.log(8)
+
+
+class _Spectrum:
+    """One FFT's low frequencies: `s` is the exponent a cell of each, and `fade` how much of it is kept."""
+
+    def __init__(self, each: Pass, cells: float, claim_size: int) -> None:
+        self.size = fast_size(max(math.ceil(each.length * cells), claim_size) + _RINGING)
+        angles = np.arange(0, _CUT + 6 * _CUT_WIDTH, 2 * np.pi / self.size)
+        self.step = each.tilt / cells
+        self.s, self.fade = self.step - 1j * angles, special.erfc((angles - _CUT) / _CUT_WIDTH) / 2
+
+    def of(self, areas: Real) -> Real:
+        """The transform of areas at the grid points, from the first of `_NODES` on."""
+        if not len(areas):
+            return 0.0
+        tilted, points = np.zeros(self.size), np.arange(len(areas)) + _NODES[0]
+        tilted[points] = np.copysign(np.exp(np.log(abs(areas)) + self.step * points), areas)
+        return np.fft.rfft(tilted)[: len(self.s)]
+
+    def averages(self, transform: Real) -> Real:
+        """The tilted cell averages of the smooth function that has this transform."""
+        return np.fft.irfft(transform * self.fade * -special.expm1(-self.s) / self.s, self.size)
+
+
+class GradedSum(Summation):
+    """It is for claims whose `Octaves` are smooth."""
+
+    period = 2**40
+
+    def __init__(self, rough: Octaves, depth: float, ceiling: float) -> None:
+        self.claims, self.cap, self._rough = rough.claims, rough.cap, rough
+        self.plan, self._bands = rough.plan(depth, ceiling / self.cap)
+        steepest = max(each.tilt for each in self.plan.passes)
+        self.cells = max(rough.bandwidth / 0.5, steepest / 0.7, 4 * _RINGING / self.plan.reach)
+        self._levels: dict[int, Octaves] = {}
+
+    def survival(self, level: int) -> Curve:
+        frequency, cells, claim = self.claims.frequency, self.cells * 2**level, self._claim(level)
+        areas = self._shared(claim, claim.averages, cells)
+
+        def tilted(band: Band, each: Pass) -> tuple[Real, float]:
+            at = _Spectrum(each, cells, len(areas[band.high, band.low][1]))
+            below, within = (-at.s * at.of(part) for part in areas[band.high, band.low])
+            cumulant = frequency.log_none(below + within)
+            scale = cumulant[0].real
+            total = np.exp(cumulant - scale)
+            if band.low:
+                return at.averages(_gain(total, frequency.log_none_more(below, within)) / at.s), scale
+            # The chance falls from 1 at 0, and that step must keep its high frequencies.
+            spectrum = np.full(at.size // 2 + 1, math.exp(-scale), dtype=complex)
+            spectrum[: len(at.s)] -= total * at.fade * (np.sinh(at.s / 2) / (at.s / 2)) ** 2
+            return np.fft.irfft(spectrum / gaps(at.step, at.size), at.size), scale
+
+        return self._summed(level, tilted)
+
+    def comovement(self, level: int) -> Curve:
+        others, cells, claim = self.claims.frequency.others(), self.cells * 2**level, self._claim(level)
+        areas = self._shared(claim, claim.averages, cells)
+        pulls = self._shared(claim, self.claims.pull(claim.edges * self.cap, claim.averages), cells)
+
+        def tilted(band: Band, each: Pass) -> tuple[Real, float]:
+            at = _Spectrum(each, cells, len(areas[band.high, band.low][1]))
+            below, within = (-at.s * at.of(part) for part in areas[band.high, band.low])
+            pull_below, pull_within = map(at.of, pulls[band.high, band.low])
+            cumulant = others.log_none(below + within)
+            scale = cumulant[0].real
+            total = np.exp(cumulant - scale)
+            gain = _gain(total, others.log_none_more(below, within)) if band.low else 0.0
+            return at.averages(total * pull_within + gain * pull_below), scale
+
+        return self._summed(level, tilted)
+
+    def _summed(self, level: int, tilted: Callable[[Band, Pass], tuple[Real, float]]) -> Curve:
+        cells = self.cells * 2**level
+        count = math.ceil(self.plan.reach * cells) + (2 * self.stencil << level)
+        curves = [stitch(band.passes, cells, count, partial(tilted, band)) for band in self._bands]
+        log_values, log_noise = np.logaddexp.reduce(np.array(curves), axis=0)
+        return without_noise(Curve(log_values, log_noise + _LOG_EXTRA_NOISE))
+
+    def _claim(self, level: int) -> Octaves:
+        """No cell of it is wider than the total's."""
+        if level not in self._levels:
+            widths = np.diff(self._rough.edges[self._rough.ends])
+            counts = np.maximum(np.ceil(widths * self.cells).astype(int), LEAST_CELLS) << level
+            same = counts.sum() == self._rough.ends[-1]
+            self._levels[level] = self._rough if same else Octaves.measured(self.claims, self.cap, counts)
+        return self._levels[level]
+
+    def _shared(self, claim: Octaves, heights: Real, cells: float) -> dict[tuple[int, int], list[Real]]:
+        """A function's area at each grid point, for the octaves below each band and for those within it."""
+        edges = claim.edges * cells
+        point, part = np.divmod((edges[1:] + edges[:-1]) / 2, 1)
+        shares = _LAGRANGE @ np.vander(part - 0.5, len(_NODES), increasing=True).T * (heights * np.diff(edges))
+        places = point.astype(int) + np.arange(len(_NODES))[:, None]
+
+        def between(low: int, high: int) -> Real:
+            span = slice(claim.ends[low], claim.ends[high])
+            return np.bincount(places[:, span].ravel(), shares[:, span].ravel())
+
+        return {(high, low): [between(0, low), between(low, high)] for low, high, _ in self._bands}
+
+
+def _gain(total: Real, log_ratio: Real) -> Real:
+    """A transform less what it was before its logarithm grew by `log_ratio`, with no digits lost."""
+    return np.where(total == 0, 0, total * -special.expm1(-log_ratio))

@@ -1,0 +1,123 @@
+"""A claim measured on cells that narrow towards 0, and what that tells of the total of many. Amounts are in caps."""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple, Self
+
+import numpy as np
+
+from engine.checks import Real
+from engine.losses.totals.claims import Claims
+from engine.losses.totals.plan import AMOUNT_STEPS, DIGITS_LOST, Bounds, Pass, Plan
+
+LEAST_CELLS = 24
+"""In an octave."""
+_MOST_OCTAVES = 80
+
+
+class Band(NamedTuple):
+    """What the total's chances gain when claims are held to the top of `high` octaves, and not of `low`."""
+
+    low: int
+    high: int
+    passes: list[Pass]
+
+
+@dataclass(frozen=True, eq=False)
+class Octaves:
+    """The chance that an event's claim exceeds an amount, averaged between `edges`. The first octave runs from 0."""
+
+    claims: Claims
+    cap: float
+    edges: Real
+    averages: Real
+    ends: Real  # the cells in the first 0, 1, 2... octaves
+
+    @classmethod
+    def measured(cls, claims: Claims, cap: float, counts: Real = None) -> Self:
+        """`counts` has the cells in each octave."""
+        if counts is None:
+            counts = np.full(min(max(math.ceil(math.log2(64 * cap / claims.typical)), 2), _MOST_OCTAVES), LEAST_CELLS)
+        tops = 0.5 ** np.arange(len(counts))[::-1]
+        edges, averages = [np.zeros(1)], []
+        for bottom, top, count in zip(np.append(0, tops[:-1]), tops, counts, strict=True):
+            width = (top - bottom) / count
+            edges.append(bottom + width * np.arange(1, count + 1))
+            averages.append(claims.severity.cell_averages(claims.attachment + cap * bottom, cap * width, int(count)))
+        return cls(claims, cap, np.concatenate(edges), np.concatenate(averages), np.append(0, np.cumsum(counts)))
+
+    @cached_property
+    def _mean(self) -> float:
+        """The year's total's."""
+        return float(self.claims.frequency.mean * (self.averages @ np.diff(self.edges)))
+
+    @property
+    def _typical(self) -> float:
+        return min(self.claims.typical / self.cap, 1)
+
+    @property
+    def smooth(self) -> bool:
+        """Whether so many claims are of scattered sizes that the total has no atoms or ripples worth counting."""
+        frequency, count = self.claims.frequency, self.claims.count
+        chances = -np.diff(self.averages) * (self.edges[1:-1] > self._typical / 8)
+        scattered = chances.sum() - (chances[1:] + chances[:-1]).max()
+        # The wider the total is spread, the less of it each ripple holds.
+        spread = math.sqrt(count + max(frequency.contagion, 0) * count**2)
+        return bool(np.exp(frequency.log_none(scattered / 2)) < 3e-7 * spread)
+
+    @property
+    def bandwidth(self) -> float:
+        """The frequency, in radians a cap, above which little of the total's spectrum is left."""
+        speeds = np.geomspace(0.5 / self._mean, 2 / self._typical, 48)
+        claim = -np.diff(np.exp(1j * speeds[:, None] * self.edges), axis=1) @ self.averages
+        sizes = np.exp(self.claims.frequency.log_none(claim).real)
+        last = np.flatnonzero(sizes * speeds[np.argmax(sizes < 0.6)] / speeds > 1e-4).max(initial=0)
+        return float(speeds[min(last + 1, len(speeds) - 1)])
+
+    def plan(self, depth: float, ceiling: float) -> tuple[Plan, list[Band]]:
+        """It reaches until the chance has fallen to e^-depth, or to `ceiling`.
+
+        No tilt lifts the middle of a heavy tail without letting its end swamp it. So the total is
+        a sum of bands, which are as few as will keep the round-off of each small beside that sum.
+        """
+        tilts = self._tilts(depth)
+        growth = self._growth(tilts)
+        count = growth.shape[1]
+        each = [self._bounds(tilts, growth, octave, octave + 1) for octave in range(count)]
+        reach = min(max(bounds.reach(-depth) for bounds in each), ceiling, self.claims.frequency.most)
+        start = min(self._mean, reach)
+        amounts = np.sort(np.append(reach * AMOUNT_STEPS, start + (reach - start) * AMOUNT_STEPS**3))
+        allowed = np.max([bounds.best(amounts) for bounds in each], axis=0) + DIGITS_LOST
+        bands, high = [], count
+        while high:
+            for low in range(high):
+                bounds = self._bounds(tilts, growth, low, high)
+                if (bounds.best(amounts) <= allowed - 2).all():
+                    break
+            if len(bounds.tilts) > 1:
+                bands.append(Band(low, high, bounds.passes(amounts, allowed)))
+            high = low
+        passes = [one for band in bands for one in band.passes]
+        return Plan(reach, passes, *max(bounds.beyond(reach) for bounds in each if len(bounds.tilts))), bands
+
+    def _tilts(self, depth: float) -> Real:
+        """From one that hardly tilts, to one that is too steep even for the smaller claims alone."""
+        frequency = self.claims.frequency
+        least = 0.02 / (1 + self._mean * (1 + max(frequency.contagion, 0)))
+        most = min(max(depth, 40), 4 * math.sqrt(depth) * (1 + math.sqrt(depth / self.claims.count))) / self._typical
+        return np.geomspace(least, most, int(128 + min(depth, 400) / 2))
+
+    def _growth(self, tilts: Real) -> Real:
+        """Each octave's part of E[e^(tilt x claim)] - 1."""
+        terms = np.exp(np.log(self.averages) + tilts[:, None] * self.edges[1:])
+        return np.add.reduceat(terms * -np.expm1(-tilts[:, None] * np.diff(self.edges)), self.ends[:-1], axis=1)
+
+    def _bounds(self, tilts: Real, growth: Real, low: int, high: int) -> Bounds:
+        frequency = self.claims.frequency
+        below, within = growth[:, :low].sum(axis=1), growth[:, low:high].sum(axis=1)
+        cumulants = frequency.log_none(-below - within)
+        if low:
+            width = self.edges[self.ends[high]] - self.edges[self.ends[low]]
+            cumulants += np.log(np.expm1(-frequency.log_none_more(-below, -within)) / np.expm1(-tilts * width))
+        return Bounds.usable(tilts, cumulants) if within[0] > 0 else Bounds(tilts[:1], np.full(1, -np.inf))

@@ -1,0 +1,71 @@
+"""Choosing the tilted FFTs that cover a year's total, from Chernoff's bound. Amounts are in claim caps."""
+
+import math
+from typing import NamedTuple, Self
+
+import numpy as np
+
+from engine.checks import Real
+
+LOG_ROUND_OFF = math.log(1e-15)
+DIGITS_LOST = 9.0  # in natural logarithms: how far from its best tilt a cell may be computed
+AMOUNT_STEPS = np.linspace(0, 1, 64)
+
+
+class Pass(NamedTuple):
+    """One FFT, and the length that keeps its wrap-around below round-off."""
+
+    tilt: float
+    length: float
+
+
+class Plan(NamedTuple):
+    """Where the total must be known, and the FFTs that reach there."""
+
+    reach: float
+    passes: list[Pass]
+    log_beyond: float  # the chance of exceeding `reach` is at most e^this...
+    decay: float  # ...and falls at least at this rate
+
+
+class Bounds(NamedTuple):
+    """A chance of exceeding x is at most e^(cumulant - tilt x), and so is the scale of that tilt's round-off."""
+
+    tilts: Real
+    cumulants: Real
+
+    @classmethod
+    def usable(cls, tilts: Real, cumulants: Real) -> Self:
+        kept = np.isfinite(cumulants) & (cumulants < 1e9)
+        return cls(tilts[kept], cumulants[kept])
+
+    def at(self, amounts: Real) -> Real:
+        """The logarithm of each tilt's bound at each amount."""
+        return self.cumulants[:, None] - self.tilts[:, None] * amounts
+
+    def best(self, amounts: Real) -> Real:
+        return self.at(amounts).min(axis=0, initial=math.inf)
+
+    def reach(self, log_chance: float) -> float:
+        """An amount that is exceeded with at most this chance."""
+        return float(((self.cumulants - log_chance) / self.tilts).min(initial=math.inf))
+
+    def beyond(self, amount: float) -> tuple[float, float]:
+        """The logarithm of the best bound at an amount, and the rate at which it falls."""
+        bounds = self.cumulants - self.tilts * amount
+        return bounds.min(), self.tilts[np.argmin(bounds)]
+
+    def passes(self, amounts: Real, allowed: Real, most: float = math.inf) -> list[Pass]:
+        """Few passes, such that each amount has one whose bound is `allowed`. The total is never above `most`."""
+        tilts, cumulants = self
+        slopes = (cumulants - cumulants[:, None] - LOG_ROUND_OFF) / (tilts - tilts[:, None])
+        lengths = np.minimum(np.where(tilts > tilts[:, None], slopes, np.inf).min(axis=1), most)
+        serves = (self.at(amounts) <= allowed) & np.isfinite(lengths)[:, None]
+        chosen, covered = [0], serves[0].copy()
+        while not covered.all():
+            point = int(np.argmin(covered))
+            covered[point] = True
+            if serves[:, point].any():
+                chosen.append(int(np.argmax(serves[:, point] * serves[:, point:].sum(axis=1))))
+                covered |= serves[chosen[-1]]
+        return [Pass(tilts[row], lengths[row]) for row in chosen]

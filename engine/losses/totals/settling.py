@@ -1,0 +1,128 @@
+"""Measuring a year's total on finer and finer grids until the answer settles."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+import numpy as np
+
+from engine.checks import InputError, Real
+from engine.losses.distortion import IDENTITY, Distortion
+from engine.losses.totals.claims import Claims
+from engine.losses.totals.grids import Grids, summation
+from engine.losses.totals.lattice import Lattice
+from engine.losses.totals.tilted_fft import Summation
+
+_DEPTHS = [22.0 * 2**k for k in range(8)]
+_UNDERFLOW = 700.0
+_ATTEMPTS = 4
+_FINE_POINTS = 2**16
+_MUCH_WORK = 2**17
+
+
+class Question(NamedTuple):
+    """A figure to measure on each grid. Its error is taken as a part of its `scale`.
+
+    The error sought is `aim`. On a large grid, or amid round-off, `at_worst` will do.
+    """
+
+    measure: Callable[[Lattice], Real]
+    scale: Callable[[Real], Real]
+    aim: float
+    at_worst: float
+    start: float = 0.0  # the figure rests on chances from this amount up
+    distortion: Distortion = IDENTITY
+    aligned: bool = False
+    curve: type[Grids] = Grids
+
+
+@dataclass(frozen=True, eq=False)
+class Settler:
+    """Answers questions about amounts up to `ceiling`, and keeps the grids for the next."""
+
+    claims: Claims
+    ceiling: float
+    _sums: dict[tuple[float, int, bool], Summation] = field(default_factory=dict)
+    _grids: dict[tuple[Summation, type[Grids]], Grids] = field(default_factory=dict)
+
+    def settle(self, question: Question) -> Real:
+        """What the figure tends to as the grid gets finer."""
+        with np.errstate(all="ignore"):
+            if (trusted := self._deep_enough(question)) is None:
+                cause = "the answer rests on too many claims, or on chances too small to resolve"
+            elif (answer := _extrapolate(*trusted, question)) is None:
+                cause = "the claims are too many or too small beside the limit, or many years total almost this amount"
+            else:
+                return answer
+        raise InputError(
+            f"the annual loss cannot be computed to a relative error of {question.at_worst:.0e}: "
+            f"{cause}{self._advice(question)}"
+        )
+
+    def _advice(self, question: Question) -> str:
+        """Only what has not been done already."""
+        remedies = ["a milder transform"] if question.distortion is not IDENTITY else []
+        if question.start > 0 and question.curve is Grids:
+            remedies.append("a lower aggregate deductible or limit")
+        if math.isinf(self.ceiling):
+            remedies.append("an aggregate limit (aal=)")
+        remedies.append("a limit on each claim" if math.isinf(self.claims.limit) else "a lower limit on each claim")
+        return ". Try " + ", or ".join(remedies)
+
+    def _grids_for(self, question: Question, depth: float, attempt: int) -> Grids:
+        if (key := (depth, attempt, question.aligned)) not in self._sums:
+            self._sums[key] = summation(self.claims, self.ceiling, depth, 3**attempt, aligned=question.aligned)
+        total = self._sums[key]
+        if (total, question.curve) not in self._grids:
+            self._grids[total, question.curve] = question.curve(total, self.ceiling)
+        return self._grids[total, question.curve]
+
+    def _deep_enough(self, question: Question) -> tuple[Grids, Real] | None:
+        """The first grids that follow the tail far enough, with the figure on their level 0."""
+        needed = (6 - math.log(question.aim)) / question.distortion.power
+        fair, attempt = None, 0
+        for depth in (depth for depth in _DEPTHS if depth >= needed):
+            grids = self._grids_for(question, depth, attempt)
+            if not grids.affordable(0) or (fair and grids.work(0) > _MUCH_WORK):
+                break
+            if depth < _UNDERFLOW and grids.stops_before(question.start):
+                continue
+            first = question.measure(grids.level(0))
+            doubt, size = grids.doubt(question.measure, first, question.distortion), question.scale(first)
+            if not (doubt > question.aim * size / 2).any():
+                return grids, first
+            if fair:
+                break
+            if (doubt <= question.at_worst * size / 2).all():
+                fair = grids, first
+            if (attempt := attempt + 1) == _ATTEMPTS:
+                break
+        return fair
+
+
+def _extrapolate(grids: Grids, first: Real, question: Question) -> Real:
+    """Romberg's table over halved grids, or None if it has not settled by the finest affordable grid.
+
+    Kinks and atoms between grid points make the errors erratic, so one small change is not trusted:
+    the change before it must have been small too.
+    """
+    if grids.total.exact:
+        return first
+    last, previous = (1, 2) if grids.claims.severity.tabular else (1 / 8, 200)
+    row, change, level = [first], math.inf, 1
+    while grids.affordable(level):
+        finer = [question.measure(grids.level(level))]
+        for order, coarser in enumerate(row[: grids.total.columns], start=1):
+            finer.append(finer[-1] + (finer[-1] - coarser) / (4**order - 1))
+        before, change, row = change, abs(finer[-1] - row[-1]), finer
+        aim, at_worst = (tolerance * question.scale(row[-1]) for tolerance in (question.aim, question.at_worst))
+        if grids.work(level) >= _MUCH_WORK:
+            aim = np.maximum(aim, at_worst / 10)
+        if np.all((change <= last * aim / 2) & (before <= previous * aim)):
+            return row[-1]
+        fine = level > 2 and len(grids.level(0).log_sf) << level >= _FINE_POINTS
+        if fine and np.all((change <= at_worst / 4) & (before <= at_worst)):
+            return row[-1]
+        level += 1
+    return None
