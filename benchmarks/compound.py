@@ -5,6 +5,7 @@ import itertools
 import logging
 import warnings
 from collections.abc import Callable, Iterable, Iterator
+from contextlib import suppress
 from functools import partial
 from typing import Any
 
@@ -157,8 +158,9 @@ def _shortest(price: Callable[..., float], *choices: Iterable[Any]) -> Job:
     """The call on the shortest grid that gives the stop loss to five digits, over spans that hold nearly all of it."""
     for log2, span, *rest in itertools.product(range(12, 24), (164e6, 180e6), *choices):
         job = partial(price, span / 2**log2, log2, *rest)
-        if worst_error(job(), STOP_LOSS_MEAN) <= STOP_LOSS_TOLERANCE:
-            return job
+        with suppress(ValueError):  # gemact refuses a grid on which round-off makes a chance negative
+            if worst_error(job(), STOP_LOSS_MEAN) <= STOP_LOSS_TOLERANCE:
+                return job
     raise SkippedError(f"a peer did not reach {STOP_LOSS_TOLERANCE} on any grid tried")
 
 

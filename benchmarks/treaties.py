@@ -64,8 +64,12 @@ def _size(rng: Generator, scale: float, least_index: float) -> tuple[str, float]
         (f"lomax(alpha={alpha}, scale={scale})", alpha),
         (f"gpd(shape={1 / alpha}, scale={scale}, threshold={scale * rng.integers(3) / 2})", alpha),
         (f"burr(alpha={alpha / gamma}, gamma={gamma}, scale={scale})", alpha),
+        (f"piecewise_pareto(thresholds={scale}/{scale * 3}/{scale * 10}, alphas={gamma}/1.5/{alpha})", alpha),
     ]
-    return sizes[rng.integers(len(sizes))]
+    size, index = sizes[rng.integers(len(sizes))]
+    if (shape := rng.random()) < 0.08:
+        return f"{size[:-1]}, cap={_round(scale * _spread(rng, 20, 2000))})", math.inf
+    return (f"{size[:-1]}, above={_round(scale * _spread(rng, 0.2, 2))})" if shape < 0.16 else size), index
 
 
 def _model(rng: Generator, count: str, scale: float, least_index: float = 1.2) -> Treaty:
@@ -110,9 +114,14 @@ def _largest_claim(treaty: Treaty, period: float) -> float:
     return _round(xlfuncs.LOSS_QUANTILE(size, max(1 - each, 0.1)))
 
 
+def _attachment(treaty: Treaty, period: float) -> float:
+    """A little below that claim, which may be the largest there is."""
+    return _round(0.9 * _largest_claim(treaty, period))
+
+
 def _excess(rng: Generator, treaty: Treaty, period: float) -> Treaty:
     """A layer that attaches at about this return period, with any of the usual annual terms."""
-    attachment = _largest_claim(treaty, period)
+    attachment = _attachment(treaty, period)
     limit = _round(attachment * _spread(rng, 0.5, 10))
     count, rate = rng.integers(6), rng.choice(["0", "50%", "100%"])
     reinstated, deductible = (
@@ -162,7 +171,7 @@ def aggregate_cover(rng: Generator) -> Treaty:
 
 def unlimited_motor(rng: Generator) -> Treaty:
     treaty = _model(rng, _count(rng, 2, 5000), _spread(rng, 2e4, 1e6), 1.6)
-    treaty = treaty._replace(attachment=_round(_largest_claim(treaty, 10) * _spread(rng, 0.1, 2)))
+    treaty = treaty._replace(attachment=_attachment(treaty, _spread(rng, 0.3, 50)))
     return treaty.with_terms(f"aad={treaty.attachment}" if rng.random() < 0.3 else "")
 
 

@@ -11,6 +11,7 @@ from engine.checks import Real
 
 _TOLERANCE = 2e-7  # before an interval's last halving, which gains about two digits more
 _MOST_HALVINGS = 48
+_THINNEST = 2e-7  # of the amount
 _NEGLIGIBLE = 1e-30  # of the mean
 
 
@@ -49,8 +50,11 @@ class StopLossTable:
             whole = _MIDDLE @ fitted + _summed(middle, owner, len(lefts))
             # An error counts against the event's own part of a layer about here, and against its share of all.
             own, shared = _layer(middle, lefts[owner] / width), _layer(whole, lefts / width)
-            allowed = _TOLERANCE * (own + shared[owner] / count) + _NEGLIGIBLE * mean + 1e-14 * ends[0]
-            rough = (_MISFIT @ abs(_MIDDLE @ ends - middle) > allowed) & (halving < _MOST_HALVINGS)
+            round_off = 1e-12 * (abs(ends[0]) + abs(ends[1]) * lefts[owner] / width)
+            allowed = _TOLERANCE * (own + shared[owner] / count) + _NEGLIGIBLE * mean + round_off
+            # A very narrow event's misfit is its own round-off, which no halving cures.
+            thin = (width < _THINNEST * lefts[owner]) & (ends[2] + middle[2] + ends[5] <= 100 * abs(ends[1]))
+            rough = (_MISFIT @ abs(_MIDDLE @ ends - middle) > allowed) & ~thin & (halving < _MOST_HALVINGS)
             ends, fitted = _halves(ends, middle), _halves(fitted, _MIDDLE @ fitted)
             width, units = width / 2, units * _HALVED
             events, rough, owner = np.tile(events, 2), np.tile(rough, 2), np.append(owner, owner + len(lefts))

@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
@@ -80,7 +80,7 @@ class Compound(Distribution):
             means = np.maximum(values[0], values[0].max()) + rest
             return np.array([means, values[-1] + 1e-5 * values[0] ** 2][:order])
 
-        lowest = float(start[width > 0].min(initial=math.inf)) if width.any() else 0.0
+        lowest = float(start[width > 0].min()) if width.any() else 0.0
         question = Question(measure, scale, self.tolerance, _FIVE_DIGITS, lowest, distortion)
         values = np.maximum(self._settler.settle(question), 0)
         mean = np.minimum(values[0], width)
@@ -101,25 +101,23 @@ class Compound(Distribution):
 
     def covariance(self, start: float, width: float, whole: float) -> float:
         """A slice's covariance with the year's gross loss, given the whole total's."""
+        aim, sd = max(self.tolerance, 1e-7), self.claims.gross[1]
+        if self._far_above(start, width):
+
+            def rest(lattice: Lattice) -> Real:
+                return np.array([whole - sd * lattice.mean(0.0, start, IDENTITY)])
+
+            question = Question(rest, partial(_unless_slight, whole), aim, _FIVE_DIGITS, curve=ComovementGrids)
+            if (excess := float(self._up_to(start)._settler.settle(question)[0])) >= _LEAST_PART * whole:
+                return excess
+
+        def part(lattice: Lattice) -> Real:
+            return np.array([sd * lattice.mean(start, width, IDENTITY)])
+
         # A slice that is nearly always full has a covariance near 0, which is lost in the round-off of its mean.
         least = 1e-4 * self.slice(start, width).mean * self.claims.gross[0]
-
-        def area(total: Compound, low: float, span: float, rest: Callable[[float], float], floor: float) -> float:
-            question = Question(
-                lambda lattice: np.array([rest(self.claims.gross[1] * lattice.mean(low, span, IDENTITY))]),
-                lambda covariance: abs(covariance) + floor,
-                max(self.tolerance, 1e-7),
-                _FIVE_DIGITS,
-                low,
-                curve=ComovementGrids,
-            )
-            return float(total._settler.settle(question)[0])
-
-        if self._far_above(start, width):
-            excess = area(self._up_to(start), 0.0, start, lambda below: whole - below, _LEAST_PART * whole / 2)
-            if excess > _LEAST_PART * whole:
-                return excess
-        return area(self, start, width, lambda part: part, least)
+        question = Question(part, lambda value: abs(value) + least, aim, _FIVE_DIGITS, start, curve=ComovementGrids)
+        return float(self._settler.settle(question)[0])
 
     @cached_property
     def _split(self) -> float:
@@ -144,7 +142,7 @@ class Compound(Distribution):
             return np.array([mean, whole[1] - part.variance[0] - 2 * part.unused[0] * mean] if order == 2 else [mean])
 
         aim = self.tolerance if self.claims.severity.tabular else min(self.tolerance, 1e-6)
-        question = Question(measure, lambda values: np.maximum(values, _LEAST_PART * whole), aim, _FIVE_DIGITS)
+        question = Question(measure, partial(_unless_slight, whole), aim, _FIVE_DIGITS)
         values = below._settler.settle(question)[:, None]
         if (values[:, 0] < _LEAST_PART * whole).any():
             return None
@@ -241,3 +239,8 @@ class Compound(Distribution):
         mean = rest.mean / (1 - dropped)
         variance = np.maximum((rest.variance + rest.mean**2) / (1 - dropped) - mean**2, 0) if order == 2 else None
         return Slices(certain + mean, width - certain - mean, variance)
+
+
+def _unless_slight(whole: Real, rest: Real) -> Real:
+    """The scale of what is left of a whole. One that is too slight to be used need not settle."""
+    return np.where(np.any(rest < _LEAST_PART * whole / 2), np.inf, rest)

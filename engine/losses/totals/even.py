@@ -69,7 +69,10 @@ class EvenSum(Summation):
 
     def _stitched(self, level: int, tilted: Callable[[Pass], tuple[Real, float]]) -> Curve:
         cells = self.period << level
-        return stitch(self.plan.passes, cells, math.ceil(self.plan.reach * cells) + (2 * self.stencil << level), tilted)
+        count = math.ceil(self.plan.reach * cells) + (2 * self.stencil << level)
+        curve, negative = stitch(self.plan.passes, cells, count, tilted)
+        curve.log_values[negative] = -np.inf
+        return curve
 
     def _possible(self, curve: Curve, cells: int) -> Curve:
         if math.isfinite(most := self.claims.frequency.most):
@@ -147,8 +150,8 @@ def round_cells(claims: Claims, cap: float, least: int) -> int:
     return round(count) * math.ceil(least / round(count))
 
 
-def resolving_width(claims: Claims, cap: float) -> float:
-    """A cell narrow enough to resolve a typical claim, the body of a narrow severity, and large atoms."""
+def resolving_cells(claims: Claims, cap: float) -> tuple[int, int]:
+    """Enough cells to resolve a typical claim and the body of a narrow severity; and then large atoms too."""
     width = claims.typical / 3
     if not claims.severity.tabular:
         low, high = claims.severity.upper_quantile(np.array([0.84, 0.16]))
@@ -157,4 +160,6 @@ def resolving_width(claims: Claims, cap: float) -> float:
     amounts, chances = claims.severity.lumps
     inside = (amounts > claims.attachment) & (amounts < claims.attachment + cap)
     lumpiness = float(np.sum((chances[inside] / claims.hit) ** 2)) / claims.count
-    return min(width, claims.typical / (32 + 8000 * lumpiness)) if lumpiness else width
+    widths = [min(width, claims.typical / (32 + each)) if lumpiness else width for each in (0, 8000 * lumpiness)]
+    least, best = (max(2 ** math.ceil(math.log2(cap / each)), 16) for each in widths)
+    return least, best

@@ -97,8 +97,13 @@ class GradedSum(Summation):
     def _summed(self, level: int, tilted: Callable[[Band, Pass], tuple[Real, float]]) -> Curve:
         cells = self.cells * 2**level
         count = math.ceil(self.plan.reach * cells) + (2 * self.stencil << level)
-        curves = [stitch(band.passes, cells, count, partial(tilted, band)) for band in self._bands]
-        log_values, log_noise = np.logaddexp.reduce(np.array(curves), axis=0)
+        curves, negative = zip(*(stitch(b.passes, cells, count, partial(tilted, b)) for b in self._bands), strict=True)
+        # A band's comovement can be negative, where its claims move a year from one total to another.
+        logs = np.array(curves)
+        largest = logs.max(axis=(0, 1))
+        parts = np.exp(logs - largest)
+        np.negative(parts[:, 0], out=parts[:, 0], where=negative)
+        log_values, log_noise = np.log(np.maximum(parts.sum(axis=0), 0)) + largest
         return without_noise(Curve(log_values, log_noise + _LOG_EXTRA_NOISE))
 
     def _claim(self, level: int) -> Octaves:

@@ -18,7 +18,8 @@ from engine.losses.totals.tilted_fft import STENCIL, Curve, Summation
 
 _MOST_POINTS = 2**23
 _MOST_FIRST_CELLS = 2**14
-_KEPT_POINTS = 2**19
+_FIRST_WORK = 2**17
+_KEPT_POINTS = 2**20
 _MANY = 30  # claims a year: fewer never make a smooth total
 _FAR = 3000  # typical claims: from here on, the tail is taken to be one big claim
 
@@ -35,15 +36,21 @@ def summation(claims: Claims, ceiling: float, depth: float, stretch: int, *, ali
         ceiling = cap
     if cells := even.exact_cells(claims, cap):
         return even.EvenSum(claims, cap, cells, depth, ceiling, exact=True)
-    wanted = max(2 ** math.ceil(math.log2(cap / even.resolving_width(claims, cap))), 16)
+    least, wanted = even.resolving_cells(claims, cap)
     if claims.count > _MANY and (rough := Octaves.measured(claims, cap)).smooth:
         graded = GradedSum(rough, depth, ceiling)
         if graded.cells < wanted:
             return graded
-    cells = min(wanted, _MOST_FIRST_CELLS * stretch)
-    return even.EvenSum(
-        claims, cap, even.round_cells(claims, cap, cells) if aligned else cells, depth, ceiling, exact=False
-    )
+
+    def even_sum(cells: int) -> Summation:
+        cells = even.round_cells(claims, cap, cells) if aligned else cells
+        return even.EvenSum(claims, cap, cells, depth, ceiling, exact=False)
+
+    least = min(least, _MOST_FIRST_CELLS * stretch)
+    total = even_sum(cells := max(min(wanted, _MOST_FIRST_CELLS), least))
+    # A total that spans many caps is made of many claims, and its atoms are too small to need such care.
+    spare = int(total.work // _FIRST_WORK)
+    return even_sum(max(cells >> spare.bit_length(), least)) if spare and cells > least else total
 
 
 def _cap(claims: Claims, largest: float, depth: float, stretch: int) -> float:
@@ -68,10 +75,6 @@ class Grids:
         self._spliced = total.cap < min(self.claims.largest, ceiling)
         self._levels: dict[int, Lattice] = {}
         self._log_noise: Real = None
-
-    def work(self, level: int) -> float:
-        """The points in all of a level's FFTs."""
-        return float(sum(max(each.length, 1) for each in self.total.plan.passes) * self.total.cells * 2**level)
 
     def affordable(self, level: int) -> bool:
         longest = max(1.0, self.total.plan.reach, *(each.length for each in self.total.plan.passes))

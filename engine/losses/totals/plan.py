@@ -66,6 +66,7 @@ class Bounds(NamedTuple):
             point = int(np.argmin(covered))
             covered[point] = True
             if serves[:, point].any():
-                chosen.append(int(np.argmax(serves[:, point] * serves[:, point:].sum(axis=1))))
+                short = serves[:, point] & (lengths <= 3 * lengths[serves[:, point]].min())
+                chosen.append(int(np.argmax(short * serves[:, point:].sum(axis=1))))
                 covered |= serves[chosen[-1]]
         return [Pass(tilts[row], lengths[row]) for row in chosen]

@@ -84,7 +84,7 @@ class Settler:
         fair, attempt = None, 0
         for depth in (depth for depth in _DEPTHS if depth >= needed):
             grids = self._grids_for(question, depth, attempt)
-            if not grids.affordable(0) or (fair and grids.work(0) > _MUCH_WORK):
+            if not grids.affordable(0) or (fair and grids.total.work > _MUCH_WORK):
                 break
             if depth < _UNDERFLOW and grids.stops_before(question.start):
                 continue
@@ -117,7 +117,7 @@ def _extrapolate(grids: Grids, first: Real, question: Question) -> Real:
             finer.append(finer[-1] + (finer[-1] - coarser) / (4**order - 1))
         before, change, row = change, abs(finer[-1] - row[-1]), finer
         aim, at_worst = (tolerance * question.scale(row[-1]) for tolerance in (question.aim, question.at_worst))
-        if grids.work(level) >= _MUCH_WORK:
+        if grids.total.work * 2**level >= _MUCH_WORK:
             aim = np.maximum(aim, at_worst / 10)
         if np.all((change <= last * aim / 2) & (before <= previous * aim)):
             return row[-1]

@@ -42,6 +42,11 @@ class Summation(ABC):
     exact = False
     stencil, columns = STENCIL, 3
 
+    @property
+    def work(self) -> float:
+        """The points in all of level 0's FFTs."""
+        return float(sum(max(each.length, 1) for each in self.plan.passes) * self.cells)
+
     @abstractmethod
     def survival(self, level: int) -> Curve:
         """The chance that the total exceeds each amount."""
@@ -54,22 +59,24 @@ class Summation(ABC):
         """
 
 
-def stitch(passes: list[Pass], cells: float, count: int, tilted: Callable[[Pass], tuple[Real, float]]) -> Curve:
-    """The first `count` cells, each from its best pass.
+def stitch(
+    passes: list[Pass], cells: float, count: int, tilted: Callable[[Pass], tuple[Real, float]]
+) -> tuple[Curve, Real]:
+    """The size of the first `count` cells, each from its best pass, and which of them are negative.
 
     `tilted` gives a pass's value at cell k times e^(tilt k / cells - scale), and that scale.
     """
-    index = np.arange(count)
-    log_values, log_noise = np.full(count, -np.inf), np.full(count, np.inf)
+    index, found = np.arange(count), np.zeros(count)
+    log_factors, log_noise = np.zeros(count), np.full(count, np.inf)
     for each in passes:
         values, scale = tilted(each)
         untilt = scale - each.tilt / cells * index
-        noise = untilt + (LOG_ROUND_OFF + np.log(values.max() * (1 + abs(scale) / 8)))
+        noise = untilt + (LOG_ROUND_OFF + np.log(max(values.max(), -values.min()) * (1 + abs(scale) / 8)))
         if noise[-1] < log_noise[-1]:
             first, last = int(np.argmax(noise < log_noise)), min(len(values), count)
-            log_values[first:last] = np.log(np.maximum(values[first:last], 0)) + untilt[first:last]
-            log_values[max(first, last) :], log_noise[first:] = -np.inf, noise[first:]
-    return Curve(log_values, log_noise)
+            found[first:last], found[max(first, last) :] = values[first:last], 0
+            log_factors[first:], log_noise[first:] = untilt[first:], noise[first:]
+    return Curve(np.log(abs(found)) + log_factors, log_noise), found < 0
 
 
 def fast_size(least: int) -> int:
