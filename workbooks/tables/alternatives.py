@@ -19,13 +19,20 @@ from workbooks.tables.words import is_just, says
 Sign = Literal["statistic", "simulation", "valuation", "variant"]
 _SEARCHED = 20_000
 _FEW = 30
+_AGE = re.compile(r"\b(age|dev|development|lag|maturity|months)\b")
+_WHOLE_MODEL = re.compile(r"\b(vendor|view|version)\b")
+_RUNNING = re.compile(r"\b(cum|cumulative|to date)\b")
+_RECOVERY = re.compile(r"recover(y|ies)|salvage|subrogation")
 
 
 def sign_of(column: Column) -> Sign | None:
     """What a column's cells or its header say that it tells apart. The cells count first."""
     texts = [cell for cell in column.others if not words.is_missing(cell)] if len(column.others) <= _FEW else []
     if len(texts) > 1:
-        if any(sum(is_just(known, cell) for cell in texts) > 1 for known in (words.PERSPECTIVES, words.STATISTICS)):
+        if says(words.PART, column.name) and all(len(str(cell)) < 4 for cell in texts):
+            return None  # such as the states IL and RI
+        known = (words.PERSPECTIVES, words.STATISTICS, words.VENDORS)
+        if any(sum(is_just(kind, cell) for cell in texts) > max(1, len(texts) / 3) for kind in known):
             return "statistic"
         if sum(is_just(words.ESTIMATES, cell) for cell in texts) > 1:
             return "variant"
@@ -73,7 +80,8 @@ def _groups(table: Table, columns: list[Column]) -> Real:
 
 def names_nothing(cell: object) -> bool:
     text = str(cell)
-    return len(text) < 30 and not re.search("[1-9]", text) and (words.is_missing(text) or is_just(words.NO_EVENT, text))
+    unlikely = len(text) > 30 or (text[-1:].isdigit() and text[:2].lower() != "no")  # most ids, without more work
+    return not unlikely and (words.is_missing(text) or is_just(words.NO_EVENT, text))
 
 
 def refuse_alternatives(table: Table, *, by_year: bool) -> None:
@@ -90,12 +98,37 @@ def refuse_alternatives(table: Table, *, by_year: bool) -> None:
             _check_signed(table, column, sign, subjects + parts, has_ids)
         elif column not in parts and not says(words.REMARK, column.name) and _is_label(column):
             unknown.append(column)
+    _refuse_positive_recoveries(table)
+    _mention_second_copy(table)
     if unknown and subjects:
         first = table if has_ids else table.take(slice(_SEARCHED))
         places = {column.place for column in subjects + parts}
         shared = repeated(_groups(first, [column for column in first.columns if column.place in places]))
         if shared.size:
             _check_unknown(first.take(shared[:_SEARCHED]), subjects + parts, unknown, len(first))
+
+
+def _refuse_positive_recoveries(table: Table) -> None:
+    for column in (c for c in table.having("") if 1 < len(c.others) <= _FEW and not says(words.REMARK, c.name)):
+        recoveries = column.flags(is_just(_RECOVERY, cell) for cell in column.others)
+        if recoveries.any() and table.having("claim", "event"):
+            problem = "is {}, but its amount is positive, and would be added: make recoveries negative, or add "
+            kind = in_terms(label(column.cell(int(np.argmax(recoveries)))))
+            fix = f"where={table.term(column)}:not {kind} to the terms to leave them out"
+            table.refuse(column, recoveries & (table.lenient(table.column("loss")) > 0), problem + fix)
+
+
+def _mention_second_copy(table: Table) -> None:
+    """Two runs of a model, one pasted under the other, have nothing to tell them apart."""
+    half, labels = len(table) // 2, [c for c in table.columns if c.role.name != "loss" and c.shape != "amounts"]
+    ids = table.having("event")
+    if ids and half > 1 and len(table) % 2 == 0 and ids[0].cell(0) == ids[0].cell(half) != ids[0].cell(1):
+        keys = keys_of(*labels, *ids)
+        if all(np.array_equal(key[:half], key[half:]) for key in keys):
+            table.account.caution(
+                f"from row {table.rows[half]:,} every {quote(ids[0].name)} comes again, and the two were added: "
+                "remove one half if they are alternatives"
+            )
 
 
 def _is_label(column: Column) -> bool:
@@ -109,18 +142,32 @@ def _check_signed(table: Table, column: Column, sign: Sign, subjects: list[Colum
     values, count = group(*keys_of(column))
     if count < 2:
         return
-    groups = _groups(table, subjects)
+    if sign == "valuation" and says(words.MOVEMENT, table.column("loss").name):
+        return
+    groups = _groups(table, _with_real_parts(table, subjects, column) if sign == "valuation" else subjects)
     split = varies(groups, values)
-    if sign == "valuation" and not has_ids and split.any() and repeated(groups[split], values[split]).size:
-        return  # each claim has a date of its own, and some share it
-    if split.any() and (has_ids or sign == "statistic" or (split.all() and _crossed(groups, values, len(table)))):
+    shown = has_ids or sign == "statistic" or (split.all() and _crossed(groups, values, len(table)))
+    if sign == "valuation" and not has_ids and split.any():
+        if repeated(groups[split], values[split]).size:
+            return  # each claim has a date of its own, and some share it
+        shown = shown or bool(table.having("date")) or says(_AGE, column.name)
+    if split.any() and shown:
         _refuse(table, column, sign, _subject(subjects))
     doubtful = split.any() and (sign == "valuation" or _crossed(groups[split], values[split], len(table)))
-    if sign == "statistic" or doubtful:
+    if sign == "statistic" or doubtful or (says(_WHOLE_MODEL, column.name) and not table.having("claim")):
         table.account.caution(
             f"the rows differ in column {quote(column.name)} ({', '.join(column.distinct()[:6])}), and all were read: "
             f"if they are alternatives, choose one with where=, and if not, add ignore={table.term(column)}"
         )
+
+
+def _with_real_parts(table: Table, subjects: list[Column], valuation: Column) -> list[Column]:
+    """A claim's class or cause may be revised, so it is a part only if it divides a claim at one valuation."""
+    ids = [column for column in subjects if column.role.name]
+    if not any(role_of(column.name).name == "claim" or column.role.name == "claim" for column in ids):
+        return subjects
+    at_once = _groups(table, [*ids, valuation])
+    return ids + [part for part in subjects if not part.role.name and varies(at_once, *keys_of(part)).any()]
 
 
 def _subject(subjects: list[Column]) -> Column | None:
@@ -151,9 +198,10 @@ def _check_unknown(shared: Table, subjects: list[Column], unknown: list[Column],
             continue
         crossed = _crossed(groups[split], values[split], len(shared) if has_ids else rows)
         rising = column.shape != "text" and _rises(groups, _order(shared, column), losses)
-        if of_claim and not says(words.PAYMENT, column.name):
-            cumulative = says(words.WHOLE_CLAIM, loss_name)
-            if (column.shape in ("dates", "years") and (rising or cumulative)) or (rising and cumulative):
+        if of_claim and (not says(words.PAYMENT, column.name) or says(_RUNNING, loss_name)):
+            cumulative = says(words.WHOLE_CLAIM, loss_name) and not says(words.MOVEMENT, loss_name)
+            in_time = column.shape in ("dates", "years") or says(_AGE, column.name)
+            if rising + cumulative + in_time > 1 and not says(words.MOVEMENT, loss_name):
                 _refuse(shared, column, "valuation", subject)
         if (
             crossed
@@ -194,8 +242,13 @@ def _refuse(table: Table, column: Column, sign: Sign, subject: Column | None) ->
         "valuation": ("successive valuations", f"add latest={term} to the terms to take the last of each"),
         "simulation": ("separate simulations", f"add sample={term} to the terms to use them all, or {choose}"),
     }.get(sign, ("alternatives", f"{choose} in the terms, or another"))
-    if sign == "valuation" and not table.having("event", "claim"):
+    if sign == "valuation" and not (
+        table.having("claim", "event", "date") or parts_of(table) or says(_AGE, column.name)
+    ):
         fix = f"{choose} in the terms, or name the claims' ids with claim= and add latest={term}"
+    if sign == "simulation" and not table.having("period", "year", "rate") and len(table.having("date")) < 2:
+        dates = [readings_of(table, date)[0].year for date in table.having("date")]
+        fix = fix if dates and np.ptp(dates[0]) else f"add year={term} to the terms if each is a year"
     raise InputError(
         f"rows {f'with one {quote(subject.name)} ' if subject else ''}differ in column {name} "
         f"({', '.join(column.distinct()[:8])}), so they are {what}, and cannot be added: {fix}. "
@@ -215,11 +268,16 @@ def latest(table: Table) -> Table:
     if "latest" not in table.options:
         return table
     column = table.named("latest", table.options["latest"])[0]
-    ids = table.having("claim") or table.having("model", "event")
-    if not table.having("claim", "event"):
+    if says(words.MOVEMENT, loss := table.column("loss").name):
+        raise InputError(f"column {quote(loss)} holds changes, which add up to the claim: leave latest= out")
+    ids = table.having("claim") or table.having("model", "event") or table.having("date")
+    parts = [part for part in parts_of(table) if part is not column]
+    if not (table.having("claim", "event", "date") or parts or says(_AGE, column.name)):
         raise InputError("latest= needs to know which rows are one claim: name the column of its id with claim=")
-    years = [year for year in table.having(*YEAR_ROLES)[:1] if year is not column and not ids[0].role.stated]
-    groups = _groups(table, ids + years)
+    stated = table.having("claim") and ids[0].role.stated
+    years = [] if stated else table.having(*YEAR_ROLES)[:1]
+    subjects = [subject for subject in ids + years if subject is not column]
+    groups = _groups(table, _with_real_parts(table, subjects + parts, column))
     table.refuse_blanks(column)
 
     def superseded(order: Real) -> Real:

@@ -4,7 +4,7 @@ import re
 
 from engine.checks import fold, quote
 from workbooks.tables import words
-from workbooks.tables.alternatives import names_nothing, sign_of
+from workbooks.tables.alternatives import names_nothing, parts_of, sign_of
 from workbooks.tables.columns import Column
 from workbooks.tables.keys import keys_of, repeated
 from workbooks.tables.table import Table
@@ -15,7 +15,7 @@ def with_one_claim_id(table: Table) -> Table:
     """A column headed Claim may hold descriptions, and the ids may be under any header."""
     if "claim" in table.options:
         return table
-    columns = sorted(filter(_holds_ids, table.having("claim")), key=lambda column: "claim" not in fold(column.name))
+    columns = sorted(filter(_is_claim_id, table.having("claim")), key=lambda column: "claim" not in fold(column.name))
     table = table.recast(column for column in table.having("claim") if column not in columns[:1])
     if columns or table.having("event", "rate", "return period", "exceedance", "probability", "weight"):
         return table
@@ -33,7 +33,21 @@ def with_one_claim_id(table: Table) -> Table:
                 f"rows with one {quote(column.name)} and one date were kept apart: add claim={table.term(column)} to "
                 "the terms if they are one claim, or claim=none if not"
             )
+    payments = [c for c in table.having("") if c.shape == "dates" and says(words.PAYMENT, c.name)]
+    if payments and dates and repeated(*dates, *keys_of(*parts_of(table))).size:
+        table.account.caution(
+            f"{quote(payments[0].name)} suggests that rows with one date of loss are payments on one claim, but they "
+            "were kept apart: name the column that tells the claims with claim=, or add claim=none"
+        )
     return table
+
+
+def _is_claim_id(column: Column) -> bool:
+    if fold(column.name) == "claim":
+        return _holds_ids(column) or all(
+            str(cell).isupper() and not words.is_just(words.PERIL, cell) for cell in column.others
+        )
+    return fold(column.name) not in ("ref", "reference") or _holds_ids(column)
 
 
 def _holds_ids(column: Column) -> bool:

@@ -38,8 +38,22 @@ def with_one_loss(table: Table, basis: str | None) -> Table:
     if whole := _paid_plus_reserve(table, (group + others)[:_MOST_COMPARED]):
         table.account.notes.append(f"{quote(whole.name)} is what is paid plus what is outstanding")
         return table.recast(group).recast([whole], "loss")
-    _against_others(table, table.column("loss"), others)
+    if len(group) > 1:
+        best = max(group + others, key=lambda column: _fitness(table, column))
+        raise InputError(
+            f"several columns could be the loss: {listed(column.name for column in group)}; pick one with loss= in the "
+            f"terms, such as loss={table.term(best)}"
+        )
+    own_basis = basis_in(group[0].name)
+    _against_others(table, group[0], [c for c in others if not own_basis or basis_in(c.name) in (None, own_basis)])
     return table
+
+
+def _fitness(table: Table, column: Column) -> tuple[bool, bool, str, float]:
+    """The whole claim is the likeliest: not a part of it, at the latest date, and the largest."""
+    dates = re.findall(r"(?:19|20)\d\d", column.name)
+    plausible = column.role.name == "loss" or says(words.AMOUNT, column.name)
+    return not _is_partial(column.name), plausible, max(dates, default="9999"), float(_values(table, column).sum())
 
 
 def _narrowed(table: Table, basis: str | None) -> Table:
@@ -77,7 +91,7 @@ def _is_amount(column: Column) -> bool:
     money = says(words.AMOUNT, name) or says(words.PAID, name) or says(words.RESERVE, name)
     if re.search(r"\b(date|dt|year|month|day|type)\b", words.words_of(name)) and not says(words.WHOLE_CLAIM, name):
         return False
-    return column.shape == "amounts" or (money and column.shape in ("small", "fractions", "running", "years"))
+    return column.shape == "amounts" or (money and column.shape != "dates" and len(column.sampled) > 0)
 
 
 def _values(table: Table, column: Column) -> Real:
@@ -128,23 +142,38 @@ def _against_others(table: Table, loss: Column, others: list[Column]) -> None:
         plural = re.search(r"\b(losses|claims)\b", words.words_of(loss.name))
         refuse("looks like a count", [c for c in far if plural or says(words.AMOUNT, c.name)])
     if words.is_just(_VAGUE, loss.name):
-        refuse("may not be the claim", [c for c in others if says(words.WHOLE_CLAIM, c.name) and c in larger])
-    for reserve, total in itertools.product(others, larger):
-        if says(words.RESERVE, reserve.name) and np.allclose(own + amounts[reserve.place], amounts[total.place]):
-            refuse(f"leaves out {quote(reserve.name)}", [total])
+        refuse("may not be the claim", [c for c in larger if says(words.WHOLE_CLAIM, c.name) or _is_gross(loss, c)])
+    if re.search(r"\b(probable|possible|maximum|estimated max\w*)\b", words.words_of(loss.name)):
+        refuse("is a measure of exposure", [c for c in others if says(_OF_LOSSES, c.name)])
+    for part, total in itertools.product(others, larger):
+        if (
+            not says(words.BESIDE_CLAIM, part.name)
+            and amounts[part.place].any()
+            and np.allclose(own + amounts[part.place], amounts[total.place])
+        ):
+            refuse(f"leaves out {quote(part.name)}", [total])
     history = says(words.WHOLE_CLAIM, loss.name)
     rivals = [
         c
         for c in others
-        if (says(_OF_LOSSES, c.name) or c in larger or (says(words.RESERVE, c.name) and not history))
+        if (
+            (says(_OF_LOSSES, c.name) and (c.shape == "amounts" or loss.shape != "amounts"))
+            or c in larger
+            or (says(words.RESERVE, c.name) and not history)
+        )
         and not (history and (_is_partial(c.name) or (is_date(c.name) and c not in larger)))
         and not np.array_equal(amounts[c.place], own)
+        and not np.allclose(amounts[c.place], np.cumsum(own))
     ]
     if rivals:
         table.account.caution(
             f"the loss is column {name}, and the amounts in {listed((c.name for c in rivals), 5)} are left out: "
             f"confirm it with loss={table.term(loss)}, or name another"
         )
+
+
+def _is_gross(net: Column, other: Column) -> bool:
+    return fold(net.name) == "net" and says(_OF_LOSSES, other.name)
 
 
 def _is_partial(name: str) -> bool:

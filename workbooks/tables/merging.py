@@ -40,6 +40,8 @@ def merged(table: Table, losses: Real, years: Real, timing: Timing | None) -> Ev
         table.refuse_errors(table.use(role))
     if "event" not in ids and "event" not in table.options:
         _mention_events(table, years)
+    elif "event" in ids and table.column("event").others:
+        _mention_merged_cells(table, years)
     simulated = timing is not None and timing.simulated
     found = [repeated(years, *keys) if simulated else repeated(*keys) for keys in ids.values()]
     rows = np.union1d(*found) if len(found) > 1 else found[0] if found else np.empty(0, dtype=np.intp)
@@ -70,13 +72,37 @@ def merged(table: Table, losses: Real, years: Real, timing: Timing | None) -> Ev
 def _mention_events(table: Table, years: Real) -> None:
     """A listing may name its catastrophes under any header, and only the user knows if the layer is per event."""
     for column in table.having(""):
-        if words.says(words.EVENT_NAME, column.name) and column.shape != "dates" and not role_of(column.name).name:
-            named = ~(_unnamed(column) | _perils(column) | (column.numbers == 0))
-            if named.any() and repeated(years[named], *(key[named] for key in keys_of(column))).size:
+        in_parts = fold(column.name) == "name" and parts_of(table)
+        if (
+            (words.says(words.EVENT_NAME, column.name) or in_parts)
+            and column.shape != "dates"
+            and not role_of(column.name).name
+        ):
+            named = ~(_unnamed(column) | _perils(column) | (column.numbers <= 0))
+            keys = [key[named] for key in keys_of(column)]
+            spans = [years[named] // 2, (years[named] + 1) // 2] if table.having("date") else [years[named]]
+            if named.any() and any(repeated(span, *keys).size for span in spans):
                 table.account.caution(
                     f"rows that share a value of {quote(column.name)} were kept apart: add event={table.term(column)} "
                     "to the terms if the layer applies to each event, or event=none if to each row"
                 )
+
+
+def _mention_merged_cells(table: Table, years: Real) -> None:
+    """A range does not show merged cells, which leave an event's name over blanks."""
+    column = table.column("event")
+    starts = np.append(True, years[1:] != years[:-1])
+    if (
+        column.blank.any()
+        and not column.blank[starts].any()
+        and not table.having("date")
+        and "fill" not in table.options
+    ):
+        if not repeated(*(key[~column.blank] for key in keys_of(column))).size and not column.role.stated:
+            table.account.caution(
+                f"each blank in {quote(column.name)} was read as an event of its own: add fill={table.term(column)} "
+                f"to the terms if it repeats the cell above, or confirm it with event={table.term(column)}"
+            )
 
 
 def _unnamed(column: Column) -> Real:
@@ -200,8 +226,11 @@ class _Shared:
         if not (stated or column.role.stated):
             perils = _perils(column)[ranked][1:]
             wordy = column.flags(not re.search(r"\d", str(cell)) for cell in column.others)[ranked][1:]
-            far = joined & (gaps > _FAR)
-            if (doubt := (joined & perils & ~(gaps > _NEAR)) | (far & wordy & ~perils)).any():
+            one_word = column.flags(" " not in label(cell) for cell in column.others)[ranked][1:]
+            again = np.isin(ids, ids[ranked][1:][same_id & ~same_year & ~(gaps <= _NEAR)])[ranked][1:]
+            perils |= wordy & again & (gaps > _NEAR) & (not self.simulated)
+            far, likely = joined & (gaps > _FAR), perils | (wordy & again & (not self.simulated))
+            if (doubt := (joined & likely & ~(gaps > _NEAR)) | (far & wordy & one_word & ~perils)).any():
                 raise InputError(
                     f"column {name} has {example(doubt)} more than once in a year, which looks like a peril and not "
                     f"one event: add event=none to the terms to keep the rows apart, or event={term} to add them"
@@ -218,14 +247,15 @@ class _Shared:
         if (same_id & same_year & ~joined).any():
             table.account.notes.append(f"Rows of one {name} on different dates are separate events")
         if not self.simulated and self.timing:
+            near = np.minimum(most, np.where(column.numbers[ranked][1:] < 50, 7, _NEAR))  # small ids may start afresh
             next_year = same_id & (np.diff(self.labels[ranked]) == 1)
             by_date = self.timing.by_date or (bool(self.dates) and (self.dates[0].year == self.labels).all())
-            if (crossing := next_year & (gaps <= min(most, _NEAR)) & by_date).any():
+            if (crossing := next_year & (gaps <= near) & by_date).any():
                 joined |= crossing
                 table.account.notes.append(
                     f"Event {example(crossing)} runs into the next year, and counts in its first"
                 )
-            elif (unsure := next_year & np.isnan(gaps)).any() and column.others and not column.role.stated:
+            elif (unsure := next_year & ~(gaps > near)).any() and column.others and not column.role.stated:
                 table.account.caution(
                     f"{name} {example(unsure)} is in two years running, and was read as an event in each: "
                     f"give all its rows one year if it is one event, or confirm it with event={term}"
@@ -237,7 +267,7 @@ class _Shared:
 
     def _zeros(self, column: Column, in_year: Real) -> Real:
         """In a listing an event of 0 is none. A catalogue may number its events from 0."""
-        zeros = (column.numbers == 0) | column.flags(bool(re.fullmatch(r"0+", label(c))) for c in column.others)
+        zeros = (column.numbers <= 0) | column.flags(bool(re.fullmatch(r"0+|-1", label(c))) for c in column.others)
         if not zeros.any() or np.bincount(in_year[zeros]).max() < 2:
             return zeros & (not self.simulated)
         parts = keys_of(*parts_of(self.table))

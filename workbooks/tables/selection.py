@@ -99,6 +99,12 @@ def complete(table: Table) -> Table:
             | c.flags(words.is_missing(cell) and not found for cell, found in zip(c.others, c.readings, strict=True))
             for c in needed
         ]
+        skipped = table.take(np.any(gaps, axis=0))
+        blocks = [cell for c in skipped.columns for cell in c.others if words.is_just(words.PERSPECTIVES, cell)]
+        if blocks and sum(~column.blank for column in skipped.columns).min() == 1:
+            raise InputError(
+                f"a row says only {quote(blocks[0])}, so the rows under it are another table: read one alone"
+            )
         lost = np.nansum(table.lenient(table.column("loss"))[np.any(gaps, axis=0)])
         table = table.without(
             np.any(gaps, axis=0), "with a blank" + f" (and losses of {checks.show(lost)})" * bool(lost)

@@ -69,6 +69,10 @@ def _period_or_rival(table: Table, period: Column, rival: Column) -> Table:
     real = rival.shape in ("years", "dates") or rival.role.name == "date"
     if not real or (is_year and rival.role.name == "date") or fold(rival.name) in ("simyear", "simulationyear"):
         return table.recast(table.having("year"))
+    if rival.role.name == "date" and not table.having("claim"):
+        nominal = not np.ptp(readings_of(table, rival)[0].year)  # a model dates every event in one year
+        if nominal or table.having("event") or 366 < period.sampled.max(initial=0) < 19e4:
+            return table
     if not is_year and (table.having("claim") or fold(rival.name) not in ("year", "date", "eventyear", "eventdate")):
         table.account.notes.append(f"{quote(period.name)} is not taken for the year")
         return table.recast([period])
@@ -175,6 +179,8 @@ class Timing:
         if table.having("weight", "sample"):
             return True
         years = self.years
-        if years.max() < 100 and table.having("date") and (self.dates[0].year % 100 == years).all():
-            return False
+        if years.max() < 100 and table.having("date"):
+            named = any(column.others for column in table.having("event")) and np.ptp(years)
+            if (self.dates[0].year % 100 == years).all() or (named and not np.ptp(self.dates[0].year - years)):
+                return False
         return bool(years.min() < 1800 or years.max() > 2200)

@@ -5,9 +5,11 @@ from typing import NoReturn
 
 import numpy as np
 
-from engine.checks import InputError, Real, show
+from engine.checks import InputError, Real, quote, show
 from workbooks.tables import words
 from workbooks.tables.columns import Column
+from workbooks.tables.footers import without_footers
+from workbooks.tables.headers import in_terms, label
 from workbooks.tables.keys import group, keys_of, varies
 from workbooks.tables.roles import IGNORED, YEAR_ROLES
 from workbooks.tables.table import MEASURED, Table
@@ -19,6 +21,7 @@ _STARTS_TOTAL = re.compile(
 )
 _ONLY_TOTAL = re.compile(r"(\d+ |year |grand |sub ?)*totals?( for)?( year| \d+)*")
 _MAY_BE_TOTAL = re.compile(r"tot|ttl|sum|som|gesamt|all|combined|aggregate|whole|entire", re.IGNORECASE)
+_BULK = re.compile(r"^(ibne?r|bulk|attritional (claims|losses))\b|\b(claims|losses) (below|under|less)\b|^all other")
 _SEARCHED = 5000
 _SKIP = "add totals=skip to the terms to leave such rows out, or totals=keep if they are losses"
 
@@ -40,7 +43,8 @@ class _Labels:
 
 
 def without_grand_total(table: Table) -> Table:
-    """Drop a row at either end that totals the others, and that could not be a loss."""
+    """Drop any footers, and then a row at either end that totals the others and could not be a loss."""
+    table = without_footers(table)
     if table.choice("totals", "skip", "keep") == "keep":
         return table
     labels = _Labels(table)
@@ -99,6 +103,13 @@ def without_subtotals(table: Table) -> Table:
         raise InputError(f"row {row:,} is labelled as a total, but is not the sum of the other rows: {_SKIP}")
     if not table.having(*_NEEDED) and np.count_nonzero(values) > 5 and abs(2 * values[-1] / values.sum() - 1) < 1e-9:
         raise InputError(f"the last loss, in row {table.rows[-1]:,}, is the sum of all the others: {_SKIP}")
+    for column in table.having("", "claim", "event") if len(table) <= _SEARCHED else ():
+        if (bulk := column.flags(words.says(_BULK, cell) for cell in column.others)).any() and bulk.mean() < 0.5:
+            name = label(column.cell(int(np.argmax(bulk))))
+            table.account.caution(
+                f"row {table.rows[np.argmax(bulk)]:,}, {quote(name, 30)}, may be many claims, and was read as one: "
+                f"leave it out with where={table.term(column)}:not {in_terms(name)}, or confirm it with totals=keep"
+            )
     for rows, why in ((suspect, "equals the sum of the rows beside it"), (labels.only, "is labelled as a total")):
         if rows.any():
             table.account.caution(f"row {table.rows[np.argmax(rows)]:,} {why}, and was read as a loss: {_SKIP}")
@@ -158,9 +169,10 @@ def _unlabelled(table: Table) -> tuple[Real, Real]:
         return shown, suspect
     labels = [column for column in table.columns if column.role.name not in (*MEASURED, IGNORED)]
     listing = bool(table.having(*YEAR_ROLES, "claim", "event"))
+    slack = np.where((values % 1000 == 0) & (values > 5e5), 999, 1e-9 * values)  # a total may be rounded to thousands
     for by in _groupings(table) if (values >= 0).all() else ():
         others = np.bincount(by, values > 0)[by] - 1
-        sums = (values > 0) & (abs(2 * values - np.bincount(by, values)[by]) <= 1e-9 * values)
+        sums = (values > 0) & (abs(2 * values - np.bincount(by, values)[by]) <= slack)
         if not (several := sums & (others > 1)).any():
             continue
         usual = several.sum() * 2 > len(np.unique(by[others > 1]))
@@ -177,6 +189,6 @@ def _marked(column: Column, by: Real, several: Real, sums: Real) -> Real:
     """The rows with a value, or a blank, that only sums have in this column."""
     codes = group(*keys_of(column))[0]
     same = codes == codes[np.argmax(several)]
-    blank = column.blank[same].all() and column.role.name in ("claim", "event", *YEAR_ROLES)
+    blank = column.blank[same].all() and (column.role.name in ("claim", "event", *YEAR_ROLES) or same.sum() > 1)
     telling = sums[same].all() and same[several].all() and varies(by, codes)[same].all()
     return same & bool(telling and (blank or several.sum() > 1))

@@ -15,6 +15,7 @@ from workbooks.xlsx.values import currency_of, readings
 
 _CHANCES = ("probability", "exceedance", "weight", "rate")
 _ONE_IN = re.compile(r"(1 ?-?(?:in|:|/)-? ?)?(\d[\d.,' ]*?)[ -]?(y|yrs?|years?)?", re.IGNORECASE)
+_PER = re.compile(r"\(?\bper (10[0,]*)( y[a-z]*)?\b\)?", re.IGNORECASE)
 _DASH = re.compile(r"\s*[-\u2013\u2014\u2212]{1,3}\s*")
 IN_SCALE = re.compile(r"000'?s\b|['\u2019]000|\bin (\S+ )?(thousands|millions|billions)", re.IGNORECASE)
 
@@ -62,9 +63,11 @@ def require_one_unit(table: Table) -> None:
             _check_column(table, loss, column)
     scales = [match[0] for match in [words.SCALE.search(loss.name), *map(IN_SCALE.search, table.titles)] if match]
     if scales:
-        table.account.caution(
-            f"the amounts are marked {quote(scales[0])} and are read as they stand: give the layers in the same unit"
-        )
+        _mention_scale(table, scales[0])
+
+
+def _mention_scale(table: Table, mark: str) -> None:
+    table.account.caution(f"the amounts are marked {quote(mark)}, and read as they stand: give the layers in that unit")
 
 
 def _check_column(table: Table, loss: Column, column: Column) -> None:
@@ -73,8 +76,9 @@ def _check_column(table: Table, loss: Column, column: Column) -> None:
     if fold(column.name) == "frequencyunit" and (odd := [text for text in texts if "year" not in text.lower()]):
         raise InputError(f"column {name} says that the rates are {odd[0]}: convert them to rates a year")
     money = [words.is_just(words.CURRENCY, text) or (len(text) < 4 and bool(currency_of(text))) for text in texts]
+    codes = any(money) and all(re.fullmatch("[A-Z]{3}", text) for text in texts)
     scaled = words.words_of(column.name) in ("unit", "units", "scale") and any(map(words.SCALE.search, texts))
-    if not column.role.name and (not (scaled or (texts and all(money))) or "currency" in table.options):
+    if not column.role.name and (not (scaled or codes or (texts and all(money))) or "currency" in table.options):
         return
     if column.role.name and column.shape in ("amounts", "fractions"):
         return
@@ -89,9 +93,18 @@ def _check_column(table: Table, loss: Column, column: Column) -> None:
         table.account.notes.append(f"{name} has several currencies, but the loss's header says that it is in one")
     elif len(found) > 1:
         what = "unit" if scaled else "currency"
+        converted = [c for c in table.having("") if c.shape == "amounts" and words.says(words.CURRENCY, c.name)]
+        fix = f"add loss={table.term(converted[0])} to the terms" if converted else "convert the losses to one"
         raise InputError(
-            f"column {name} has more than one {what} ({', '.join(found[:8])}): convert the losses to one, or choose "
+            f"column {name} has more than one {what} ({', '.join(found[:8])}): {fix}, or choose "
             f"one with where={term}:{in_terms(found[0])}. If they are already converted, add currency=none to the terms"
+        )
+    elif found and scaled:
+        _mention_scale(table, found[0])
+    elif found and column.role.name and column.blank.any() and not column.role.stated:
+        table.account.caution(
+            f"column {name} is {found[0][:20]} in some rows and blank in others, and all were read as one currency: "
+            "confirm it with currency=none"
         )
     elif found:
         table.account.notes.append(f"The amounts are in {found[0][:20]}")
@@ -106,6 +119,10 @@ def as_fractions(table: Table) -> Table:
 
 def _as_fractions(table: Table, column: Column) -> Column:
     """Under a header such as "EP (%)", 0.5 may be 0.5% or, if the cell is formatted as a percentage, 50%."""
+    if (per := _PER.search(column.name)) and "percent" not in table.options:
+        table.account.notes.append(f"{quote(column.name)} is divided by {per[1]}")
+        divided = Column.of(_PER.sub("", column.name).strip(), table.lenient(column) / float(per[1].replace(",", "")))
+        return replace(divided, role=column.role, place=column.place)
     if "%" not in column.name and "percent" not in table.options:
         return column
     values, role = table.lenient(column), column.role.name

@@ -47,6 +47,8 @@ AMOUNT = _any(
 WHOLE_CLAIM = _any("incurred ultimate cumulative cum to_date")
 PAID = _any("paid settled payments? bezahlt paye")
 RESERVE = _any("outstanding o_s oslr? osl unpaid reserves? reserved res rsv ibne?r provisions?")
+BESIDE_CLAIM = _any("expenses? a?lae u_lae fees? costs legal interest recover(y|ies) salvage subrogation")
+MOVEMENT = _any("movements? incremental increments? changes? transactions?")
 COUNT = _any("count (no|nr|nb|n|num|number)_(of_)?(large_)?(claims|loss(es)?|events) anzahl nombre")
 CONTEXT = _any(
     r"premiums? [gn][nw]?e?pi? epi exposures? exposed exp sum_insured insured_value t?si tiv [pe]ml mpl limits? "
@@ -57,7 +59,7 @@ CONTEXT = _any(
 
 # Headers and cells that show rows to be parts of one loss, or alternatives for it.
 PART = _any(
-    "perils?(_set)? sub_peril hazard cause region country state county province territory zone cresta area city "
+    "perils?(_set)? sub_peril hazard cause region country state county province territory zone zip post_code cresta area city "
     "location loc site lob line class business segment branch division department portfolio account company entity "
     "cedent policy contract risk insured claimant coverage cover section occupancy head_of_damage component"
 )
@@ -77,8 +79,9 @@ PERSPECTIVES = _any(
     "|net_of_[a-z]+|brutto|netto|brut)(_loss(es)?)?"
 )
 STATISTICS = _any(
-    r"analytical sampled? numerical mean median sd std_dev p_\d+(_\d+)? q_\d\d+ \d+_(th|st|nd|rd)(_p\w+)?"
+    r"analytical sampled? numerical mean median sd std_dev p_\d\d+(_\d+)? q_\d\d+ \d+_(th|st|nd|rd)(_p\w+)?"
 )
+VENDORS = _any(r"(rms|air|verisk|moody_s|eqe(cat)?|core_logic|kcc|jba|impact_forecasting|oasis|in_house)(_v?_\d+)*")
 ESTIMATES = _any(
     "(low|lower|mid|medium|central|best|base|high|upper|worst|min|max|optimistic|pessimistic|stress(ed)?)"
     "(_(case|estimate|bound))? (long|near|short)_term current previous prior latest initial final revised "
@@ -90,21 +93,22 @@ ALL_OF_THEM = _any(
 
 # Cells of an event column that name no single event.
 NO_EVENT = _any(
-    r"(non|no|not|not_an?)_(nat_)?(cat|catastrophe|event)(_loss|_claim)? no n false attritional various other misc "
+    r"(non|no|not|not_an?)_(nat_)?(cat|catastrophe|event|pcs)(_\w+)* nc no n false attritional various other misc "
     "(single|individual|large|per)(_(risk|loss|claim))? risk(_loss)? blank unassigned uncoded unallocated"
 )
-PERIL = _any(
-    "((wind|hail|snow|ice|rain|thunder|winter|summer|tropical|severe|convective|river|flash|wild|bush|forest|storm)_)*"
-    "(storm|wind|hail|snow|ice|rain|flood(ing)?|fire|quake|earthquake|eq|ws|tc|scs|hurricane|typhoon|cyclone|tornado"
-    "|freeze|frost|surge|lightning|explosion|theft|burglary|water(_damage)?|escape_of_water|subsidence|collision"
-    "|accident|liability|motor|marine|property|riot|cyber|weather|drought|cat|catastrophe|nat_cat|yes|y|true"
-    "|sturm|hagel|feuer|tempete|grele|incendie|inondation)s?"
+_PERILS = (
+    "storm|wind|hail|snow|ice|rain|flood(ing)?|fire|quake|earthquake|eq|ws|tc|scs|hurricane|typhoon|cyclone|tornado"
+    "|freeze|frost|surge|lightning|explosion|theft|burglary|water|subsidence|collision|accident|liability|motor|marine"
+    "|property|riot|cyber|weather|drought|cat|catastrophe|sturm|hagel|feuer|tempete|grele|incendie|inondation"
 )
+_ABOUT_PERILS = "thunder|winter|summer|tropical|severe|convective|river|flash|wild|bush|forest|nat|and|or|escape_of"
+PERIL = _any(f"(({_PERILS}|{_ABOUT_PERILS})_){{0,5}}({_PERILS})s?(_(damage|loss|claim))? yes y true")
 EVENT_NAME = _any("event cat catastrophe storm hurricane occurrence pcs")
 CLAIM_DETAIL = _any("claims? claimant insured policy cause peril description event storm accident incident")
 
 SCALE = re.compile(
-    r"(?<![\w.,])(?:[a-z]{3}|[$\u00a3\u20ac])?(?:['\u2019]?000['\u2019]?s?|thousands?|millions?|billions?|k|mn?|mio|mm|bn)\b",
+    r"(?<![\w.,])(?:[a-z]{3}|[$\u00a3\u20ac])?(?:['\u2019]?000['\u2019]?s?|thousands?|millions?|billions?|k|mn?|mio|mm|bn)\b"
+    r"|\b[kmt](?:usd|eur|gbp|chf|sek|nok|dkk)\b",
     re.IGNORECASE,
 )
 """Unlike the others, it matches the text as it is written."""

@@ -69,7 +69,11 @@ def _could_be_losses(sheet: SheetCells) -> bool:
             Column.of("", [(*row, None)[min(place, len(row))] for row in body]),
         )
         explained = words.says(words.CONTEXT, name) or role_of(name).name not in ("", "loss")
-        if len(column.sampled) > 1 and column.shape in ("amounts", "small") and not explained:
+        if (
+            len(column.sampled) > (not words.says(words.AMOUNT, name))
+            and column.shape in ("amounts", "small")
+            and not explained
+        ):
             return True
     return False
 

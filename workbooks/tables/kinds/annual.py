@@ -1,5 +1,7 @@
 """Reading a table whose rows are whole years: equally likely, or each with its probability."""
 
+import numpy as np
+
 from engine import Discrete, Outcomes
 from engine.checks import InputError, quote
 from workbooks.tables import words
@@ -27,6 +29,15 @@ def distribution(table: Table) -> Reading:
     role = "probability" if table.having("probability") else "weight"
     losses, chances = table.numbers("loss"), table.numbers(role)
     term, total = table.term(table.use(role, "probability")), chances.sum()
+    order = np.argsort(losses)
+    if (
+        total > 1.01
+        and table.column(role).role.stated
+        and chances[order[-1]] == 1
+        and (np.diff(chances[order]) >= 0).all()
+    ):
+        table.account.notes.append(f"{quote(table.column(role).name)} is cumulative")
+        losses, chances, total = losses[order], np.diff(chances[order], prepend=0), 1.0
     if abs(total - 1) > 1e-6 and abs(total - 1) > rounding(chances):
         hint = (
             "add the percent signs, or percent=yes"

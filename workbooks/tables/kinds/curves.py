@@ -2,6 +2,8 @@
 
 import re
 
+import numpy as np
+
 from engine import ExceedanceCurve
 from engine.checks import InputError, Real, fold, quote
 from workbooks.tables import selection, words
@@ -26,6 +28,9 @@ def curve(table: Table, basis: str | None) -> Reading:
     if role == "return period":
         table.refuse(table.column(role), points < 1, "is {}, but a return period is 1 year or more")
         points = 1 / points
+    elif basis == "oep" and re.search(r"\b(freq|frequency|rate)\b", words.words_of(column.name)):
+        table.account.notes.append(f"{quote(column.name)} is a frequency f, so the chance is 1 - exp(-f)")
+        points = -np.expm1(-points)
     losses = table.numbers("loss")
     table.account.largest = float(losses.max())
     return Reading(

@@ -25,6 +25,7 @@ _ID = re.compile(r"(event|evt|ev)?(id|code|ref|key|num|nr)")
 def event_table(table: Table, rate: float | None = None) -> Reading:
     if not table.having("event") and "event" not in table.options:
         table = table.recast([c for c in table.having("") if _ID.fullmatch(fold(c.name))][:1], "event")
+    table = _without_others_spreads(table)
     refuse_alternatives(table, by_year=False)
     losses, account = table.numbers("loss"), table.account
     if table.having("rate"):
@@ -52,6 +53,18 @@ def event_table(table: Table, rate: float | None = None) -> Reading:
     account.total, account.largest = float(losses.sum()), float(losses.max())
     account.notes.append(f"The mean annual loss is {checks.show(round(float(rows.rates @ losses), 6))}")
     return Reading(EventModel.from_event_table(*rows[1:]), account, events=rows)
+
+
+def _without_others_spreads(table: Table) -> Table:
+    """A column such as "Net SD" is no spread of the gross loss."""
+
+    def perspective(column: Column) -> set[str]:
+        found = (match[1] for match in words.PERSPECTIVES.finditer(words.words_of(column.name)))
+        return {{"gu": "ground up", "gr": "gross"}.get(word, word) for word in found}
+
+    own = perspective(table.column("loss"))
+    spreads = table.having(*SPREADS, "maximum")
+    return table.recast(c for c in spreads if own and not c.role.stated and perspective(c) and not perspective(c) & own)
 
 
 def _event_keys(table: Table) -> list[Real]:
@@ -117,7 +130,9 @@ def _uncertainty(table: Table, losses: Real) -> dict[str, Real]:
 
 def _unexplained(table: Table) -> list[Column]:
     """Columns of figures that could be a spread under another name."""
-    figures = (c for c in table.having("") if c.shape in ("amounts", "fractions") and not role_of(c.name).name)
+    figures = (
+        c for c in table.having("") if c.shape in ("amounts", "fractions") and role_of(c.name).name in ("", *SPREADS)
+    )
     return [c for c in figures if not (words.says(words.CONTEXT, c.name) or words.says(words.EVENT_NAME, c.name))]
 
 
