@@ -4,9 +4,9 @@ import re
 
 from engine.checks import fold, quote
 from workbooks.tables import words
-from workbooks.tables.alternatives import names_nothing, parts_of, sign_of
 from workbooks.tables.columns import Column
 from workbooks.tables.keys import keys_of, repeated
+from workbooks.tables.subjects import names_nothing, parts_of, sign_of
 from workbooks.tables.table import Table
 from workbooks.tables.words import says
 

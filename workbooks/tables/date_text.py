@@ -40,6 +40,7 @@ def _year(part: str) -> int:
 def _parts(text: str) -> list[str]:
     if quarter := _QUARTER.fullmatch(text.strip()):
         return [quarter[2] or quarter[3], str(3 * int(quarter[1] or quarter[4]) - 1)]
+    text = re.sub(r"^(\d{4})M(?=\d\d?$)", r"\1-", text.strip())
     text = re.sub(r"(?<=\d)(st|nd|rd|th)\b", "", _TIME.sub("", text.strip()))
     parts = re.split(r"[-/.,' ]+|(?<=\d)(?=[^\W\d]{3})|(?<=[^\W\d]{3})(?=\d)", text.strip(". "))
     parts = parts[1:] if len(parts) == 4 and parts[0].isalpha() else parts  # a weekday

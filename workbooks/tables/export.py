@@ -42,7 +42,7 @@ def export(path: Path, options: dict[str, str], progress: Progress | None = None
     if len(table) >= LAST_ROW - 100:
         raise InputError(f"the table has {len(table):,} rows, more than a sheet holds: use the file's name as the loss")
     whole = _outcome(table)
-    account = f"It cannot be priced yet: {whole}." if isinstance(whole, str) else f"Read as {whole.text()}."
+    account = f"It cannot be priced yet: {whole}." if isinstance(whole, str) else _told(whole)
     table = visible(without_grand_total(units.with_numbers(_afresh(table))))
     titles = [t for t in table.titles if units.IN_SCALE.search(t) or basis_in(t) or t.startswith(CARRIED)]
     titles += [CARRIED + caution for caution in table.account.cautions]
@@ -50,7 +50,7 @@ def export(path: Path, options: dict[str, str], progress: Progress | None = None
     table = replace(table, hidden_rows=(), columns=tuple(map(_without_percent, table.columns)))
     columns = _needed(table)
     cells = [_cells(table, column) for column in columns]
-    rows = [
+    rows: list[list[Cell]] = [
         *([title, *[None] * (len(columns) - 1)] for title in titles),
         [column.name for column in columns],
         *map(list, zip(*cells, strict=True)),
@@ -58,8 +58,10 @@ def export(path: Path, options: dict[str, str], progress: Progress | None = None
     return Export(rows, table.options, account)
 
 
-def rows_for_sheet(path: Path, options: dict[str, str], progress: Progress | None = None) -> list[list[Cell]]:
-    return export(path, options, progress).rows
+def _told(account: Account) -> str:
+    """The cautions come first, since a message box may cut the rest."""
+    cautions = [f"Caution: {caution}" for caution in account.cautions]
+    return ".\n".join([*cautions, "Read as " + ". ".join(account.sentences())]) + "."
 
 
 def _afresh(table: Table) -> Table:

@@ -36,7 +36,7 @@ def _without_notes(table: Table) -> Table:
     notes: list[str] = []
     for row in range(len(table) - 1, max(len(table) - _MOST_FOOTERS, 0), -1):
         cells = [cell for column in table.columns if (cell := column.cell(row)) is not None]
-        if len(cells) > 1 or not isinstance(cells[0], str) or len(table.columns) == 1:
+        if len(cells) != 1 or not isinstance(cells[0], str) or len(table.columns) == 1:
             break
         apart = table.rows[row] - table.rows[row - 1] > 1
         if table.column("loss").cell(row) is not None or not (apart or re.search(r"[:*]|( \S+){3}", cells[0])):

@@ -170,7 +170,11 @@ def no_loss_column(rows: Rows, options: dict[str, str]) -> InputError:
         return InputError("the table has several columns and no headers: head them, for example year and loss")
     dated = sorted(name for name in headers if re.fullmatch(r"(19|20)\d\d(-?\d\d-?\d\d)?", name))
     amounts = [
-        n for n in headers if words.says(words.AMOUNT, n) and not role_of(n).name and not words.says(words.COUNT, n)
+        n
+        for n in headers
+        if words.says(words.AMOUNT, n)
+        and not role_of(n).name
+        and not any(words.says(part, n) for part in (words.COUNT, words.PAID, words.RESERVE))
     ]
     likely = dated[-1:] or amounts
     such = f", such as loss={in_terms(likely[0])}" if len(likely) == 1 else ""

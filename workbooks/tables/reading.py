@@ -1,7 +1,7 @@
 """From a table to its loss, a step at a time."""
 
 from engine.checks import InputError
-from workbooks.tables import alternatives, selection, timing, totals, units
+from workbooks.tables import selection, timing, totals, units, valuations
 from workbooks.tables.claim_ids import with_one_claim_id
 from workbooks.tables.kinds.choice import KINDS, kind_of
 from workbooks.tables.kinds.result import Reading
@@ -46,7 +46,7 @@ def wanted_rows(table: Table, basis: str | None = None) -> Table:
     table = selection.where(selection.filled(table))
     table = selection.one_table(totals.without_subtotals(table), basis)
     table = timing.with_one_year(with_one_claim_id(selection.complete(table)))
-    table = alternatives.latest(table)
+    table = valuations.latest(table)
     units.require_one_unit(table)
     return units.as_fractions(table)
 

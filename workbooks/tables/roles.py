@@ -73,7 +73,7 @@ _LIKELY = {
     "rate": r"(?:annual |event |occurrence |poisson )+(?:freq|frequency|rate|lambda)|freq|lambda",
     "return period": r"(?:\w+ )?(?:return per\w*|rp|recurrence interval)(?: \w+)?",
     "exceedance": r".*\bexceed[ae]nce\b.*\bprob\w*",
-    "loss": r"(?:.* )?(?:incurred|ultimate)(?: .*)?|(?:loss )?mean"
+    "loss": r"(?:.* )?(?:incurred|ultimate)(?: .*)?|(?:loss )?mean|impact"
     r"|(?:claims?|loss|fgu) (?:cost|value)|loss (?:amt|amount) .*",
 }
 _PARTS_OF_SD = ("independent sd", "correlated sd")

@@ -101,7 +101,7 @@ def complete(table: Table) -> Table:
         ]
         skipped = table.take(np.any(gaps, axis=0))
         blocks = [cell for c in skipped.columns for cell in c.others if words.is_just(words.PERSPECTIVES, cell)]
-        if blocks and sum(~column.blank for column in skipped.columns).min() == 1:
+        if blocks and np.sum([~column.blank for column in skipped.columns], axis=0).min() == 1:
             raise InputError(
                 f"a row says only {quote(blocks[0])}, so the rows under it are another table: read one alone"
             )

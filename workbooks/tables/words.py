@@ -59,9 +59,9 @@ CONTEXT = _any(
 
 # Headers and cells that show rows to be parts of one loss, or alternatives for it.
 PART = _any(
-    "perils?(_set)? sub_peril hazard cause region country state county province territory zone zip post_code cresta area city "
-    "location loc site lob line class business segment branch division department portfolio account company entity "
-    "cedent policy contract risk insured claimant coverage cover section occupancy head_of_damage component"
+    "perils?(_set)? sub_peril hazard cause region country state county province territory zone zip post_code "
+    "cresta area city location loc site treaty lob line class business segment branch division department portfolio "
+    "account company entity cedent policy contract risk insured claimant coverage cover section occupancy head_of_damage component"
 )
 REMARK = _any("description desc comments? remarks? notes? narrative details? status name handler adjuster")
 PAYMENT = _any("payments? paid pay transactions? trans txn movements? instal+ments? cheque booking booked posting")
@@ -93,7 +93,8 @@ ALL_OF_THEM = _any(
 
 # Cells of an event column that name no single event.
 NO_EVENT = _any(
-    r"(non|no|not|not_an?)_(nat_)?(cat|catastrophe|event|pcs)(_\w+)* nc no n false attritional various other misc "
+    r"(non|no|not|not_an?)_(nat_)?(cat|catastrophe|event|pcs)(\b.*)? nc xx+ no n false "
+    "attritional various other misc "
     "(single|individual|large|per)(_(risk|loss|claim))? risk(_loss)? blank unassigned uncoded unallocated"
 )
 _PERILS = (
@@ -107,7 +108,8 @@ EVENT_NAME = _any("event cat catastrophe storm hurricane occurrence pcs")
 CLAIM_DETAIL = _any("claims? claimant insured policy cause peril description event storm accident incident")
 
 SCALE = re.compile(
-    r"(?<![\w.,])(?:[a-z]{3}|[$\u00a3\u20ac])?(?:['\u2019]?000['\u2019]?s?|thousands?|millions?|billions?|k|mn?|mio|mm|bn)\b"
+    r"(?<![\w.,])(?:[a-z]{3}|[$\u00a3\u20ac])?"
+    r"(?:['\u2019]?000['\u2019]?s?|thousands?|millions?|billions?|k|tsd|lakhs?|crores?|mn?|mio|mm|bn)\b"
     r"|\b[kmt](?:usd|eur|gbp|chf|sek|nok|dkk)\b",
     re.IGNORECASE,
 )

@@ -11,7 +11,7 @@ from engine.checks import InputError, show
 from engine.kreps.simulation import PATHS
 from workbooks.macros import fund_book
 from workbooks.macros.goal_seek import goal_seek
-from workbooks.tables.export import rows_for_sheet
+from workbooks.tables.export import export
 from workbooks.tables.sources import file_path, split_terms
 from workbooks.xlsx.addresses import Area
 from workbooks.xlsx.package import write_whole
@@ -53,10 +53,12 @@ def _import_losses(book: ExcelBook, source: str, terms: str | None, replace: Cel
     def progress(done: float) -> None:
         book.show_progress(f"Reading: {done:.0%}")
 
-    rows = rows_for_sheet(file_path(source), split_terms(terms or "")[1], progress)
+    rows, options, account = export(file_path(source), split_terms(terms or "")[1], progress)
     sheet = book.empty_sheet("Losses", replace=bool(replace))
     book.write(Area(sheet, 1, 1), rows)
-    return f"{len(rows) - 1:,} rows are on the sheet {sheet}, with the columns that pricing uses: {', '.join(rows[0])}."
+    needed = ", ".join(f"{word}={value}" for word, value in options.items())
+    hint = f" Give these terms with them: {needed}." * bool(needed)
+    return f"{len(rows):,} rows are on the sheet {sheet}, with their header.{hint}\n\n{account}"
 
 
 def _new_template(name: str, target: str, years: Cell) -> str:

@@ -52,10 +52,18 @@ def test_import_losses_keeps_text_as_text_and_replaces_only_when_asked(tmp_path,
     rows = [("year", "event", "loss"), (1, "=1+1", 1200.5), (2, "@x", 7)]
     for replacing, sheet, events in ((False, "Losses 2", 41), (True, "Losses", 3)):
         message, after, _ = in_xlwings(press, book, "import_losses", [str(source), "", replacing])
-        assert message.startswith(f"2 rows are on the sheet {sheet},")
+        assert message.startswith(f"3 rows are on the sheet {sheet},")
+        assert "cannot be priced yet" in message
         assert list(load(after)[sheet].values)[:3] == rows
         assert sum(map(any, load(after)["Losses"].values)) == events
         assert not [cell for cell in formulas(after) if cell.startswith("Losses")]
+
+
+def test_import_losses_gives_the_account_of_the_reading(tmp_path, template):
+    (source := tmp_path / "a.csv").write_text("Year,Paid\n2020,5\n2021,7\n")
+    (book := tmp_path / "programme.xlsx").write_bytes(template("programme"))
+    message = in_xlwings(press, book, "import_losses", [str(source), "years=2", True])[0]
+    assert all(words in message for words in ("with them: years=2", "Caution: column 'Paid'", "The losses total 12,"))
 
 
 def test_new_template_share_and_restore(fund, tmp_path):

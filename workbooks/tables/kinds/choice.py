@@ -72,6 +72,8 @@ def kind_of(table: Table) -> tuple[str, Table]:
         raise InputError(
             f"the columns fit more than one kind of table: add table={' or table='.join(rivals)} to the terms"
         )
+    if rivals == ["events"] and not ids and not stated and table.having("rate"):
+        _refuse_curve_of_rates(table)
     if fits[0] == "distribution" and ids and "probability" not in options:
         term = table.term(table.having("probability", "weight")[0])
         raise InputError(
@@ -91,7 +93,7 @@ def _with_return_periods(table: Table) -> Table:
         return table.recast(columns, "return period")
     if kind or table.having("event", "claim", "date", "weight", "sample") or not _rises_with(table, column):
         return table
-    periods = column.sampled
+    periods = np.unique(column.sampled)
     usual = np.isin(periods, _USUAL_PERIODS).mean() >= 0.8 and periods.max() >= 50
     on_curve = "basis" in options or basis_in(table.column("loss").name) in fold(table.column("loss").name).partition(
         "loss"
@@ -99,7 +101,8 @@ def _with_return_periods(table: Table) -> Table:
     spread = np.ptp(periods) > 2 * len(periods) and column.shape != "years"
     if spread and on_curve:
         return table.recast(columns, "return period")
-    if spread and ((usual and len(periods) > 2) or fold(column.name) == "years"):
+    enough = len(periods) > 3 or (len(periods) > 2 and stated_years(table) in (None, periods.max()))
+    if spread and ((usual and enough) or fold(column.name) == "years"):
         raise InputError(
             f"column {quote(column.name)} looks like return periods, since the loss rises with it: add "
             f"return_period={table.term(column)} to the terms with basis=oep or basis=aep, and leave out years=. "
@@ -108,12 +111,23 @@ def _with_return_periods(table: Table) -> Table:
     return table
 
 
+def _refuse_curve_of_rates(table: Table) -> None:
+    rate, loss = table.column("rate"), table.column("loss")
+    titled = any(re.search(r"\b([oa]?ep|exceed\w*|curve)\b", words.words_of(t)) for t in (*table.titles, loss.name))
+    if (titled or "basis" in table.options) and _rises_with(table, rate, -1):
+        raise InputError(
+            f"the table looks like a curve: add exceedance={table.term(rate)} and basis=oep to the terms if "
+            f"{quote(rate.name)} is how often each loss is exceeded, or table=events if each row is an event"
+        )
+
+
 def _rises_with(table: Table, column: Column, sign: int = 1) -> bool:
     """Whether the loss rises as a column does, or for a sign of -1 as it falls."""
     values, losses = column.sampled, table.column("loss").sampled
-    if not 1 < len(values) == len(losses) == len(table) or len(np.unique(values)) < len(values):
+    if not 1 < len(values) == len(losses) == len(table):
         return False
-    return bool((np.diff(losses[np.argsort(sign * values)]) >= 0).all())
+    _, steps, counts = np.unique(sign * values, return_inverse=True, return_counts=True)
+    return bool(len(counts) > 1 and not np.ptp(counts) and (np.diff(np.bincount(steps, losses)) >= 0).all())
 
 
 def _of_bare_losses(table: Table) -> str:
@@ -151,11 +165,22 @@ def _advice(table: Table, column: Column, of_claims: bool) -> str | None:
     dated = shape in ("dates", "years") or (shape == "text" and column.others and _names_years(column))
     if dated:
         return f"year={term} to the terms if it gives each loss's year or date"
+    if shape == "small" and words.says(words.SIMULATION, column.name):
+        return f"year={term} to the terms if each is a year"
+    if shape == "small" and words.says(words.COUNT, column.name) and not of_claims:
+        return "a column of each count over their total, headed probability, if it counts the years with each loss"
     if shape in ("text", "running") or (of_claims and (shape != "fractions" or words.says(words.CONTEXT, column.name))):
         return None
     if shape == "fractions":
         if abs(column.sampled.sum() - 1) < 0.01:
             return f"probability={term} to the terms if it gives each loss's probability"
+        if _rises_with(table, column) and len(table) > 2 and not of_claims:
+            whole = f"probability={term} to the terms if it is the cumulative probability"
+            return (
+                whole
+                if column.sampled.max() == 1
+                else "a column of 1 less each, headed exceedance, if they are percentiles"
+            )
         curve = f"exceedance={term} to the terms if it is the chance of exceeding each loss, or "
         return (
             curve * (_rises_with(table, column, -1) and not of_claims)

@@ -9,13 +9,14 @@ from engine.checks import InputError, Real, fold, quote
 from engine.notation.syntax import number
 from workbooks.tables import words
 from workbooks.tables.account import counted, listed
-from workbooks.tables.alternatives import names_nothing, refuse_alternatives
+from workbooks.tables.alternatives import refuse_alternatives
 from workbooks.tables.columns import Column
 from workbooks.tables.headers import label
 from workbooks.tables.keys import group, identifiers, keys_of
 from workbooks.tables.kinds.result import EventRows, Reading
 from workbooks.tables.kinds.samples import sample_numbers
 from workbooks.tables.roles import role_of
+from workbooks.tables.subjects import names_nothing
 from workbooks.tables.table import Table
 
 SPREADS = ("sd", "independent sd", "correlated sd", "cv")

@@ -8,13 +8,13 @@ from engine.checks import InputError, Real, fold, quote, show
 from engine.notation.syntax import number
 from engine.rating.exposure import exposure_model
 from workbooks.tables import words
-from workbooks.tables.alternatives import sign_of
 from workbooks.tables.bands import risk_sizes
 from workbooks.tables.headers import in_terms, label
 from workbooks.tables.kinds.result import Reading
 from workbooks.tables.premium_headers import PROFILE_WORDS
 from workbooks.tables.premium_rows import is_number, premium_rows, premiums_of
 from workbooks.tables.roles import role_of
+from workbooks.tables.subjects import sign_of
 from workbooks.tables.table import Table
 
 _TERMS = {*PROFILE_WORDS, "premium", "table", "sheet", "decimal", "currency"}

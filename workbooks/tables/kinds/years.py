@@ -67,7 +67,15 @@ def _weights(table: Table, index: Real, listed: int, labels: Real) -> tuple[int 
     """The number of equally likely years, or else the weight of each row's year."""
     years = stated_years(table)
     role = next((role for role in ("weight", "probability") if table.having(role)), None)
+    if (
+        role == "weight"
+        and table.having("claim")
+        and not table.column(role).role.stated
+        and (table.column(role).sampled > 1).all()
+    ):
+        return years, None  # of a cargo
     if role is None:
+        _refuse_unnamed_weights(table, index, listed)
         return years, None
     column, weights, by_row = table.use(role, "year's weight"), np.zeros(listed), table.numbers(role)
     weights[index] = by_row
@@ -78,6 +86,18 @@ def _weights(table: Table, index: Real, listed: int, labels: Real) -> tuple[int 
         checks.require(years is None, "the years have unequal weights, so years= cannot apply: leave it out")
         return None, weighting.unequal(weights, table.account)[index]
     return weighting.years_from_weight(float(weights[0]), years, listed, labels.max(), table.account), None
+
+
+def _refuse_unnamed_weights(table: Table, index: Real, listed: int) -> None:
+    for column in table.having("") if "weight" not in table.options else ():
+        if column.shape == "fractions" and not words.says(words.CONTEXT, column.name):
+            weights = np.zeros(listed)
+            weights[index] = values = table.lenient(column)
+            if (weights[index] == values).all() and np.ptp(weights) and abs(weights.sum() - 1) < 0.002:
+                raise InputError(
+                    f"column {quote(column.name)} totals 1 over the years, as their weights would: add "
+                    f"weight={table.term(column)} to the terms and leave out years=, or add weight=none"
+                )
 
 
 def require_span(table: Table, years: int | None, labels: Real, leading: Real) -> None:

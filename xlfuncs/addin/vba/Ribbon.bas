@@ -57,7 +57,7 @@ Private Sub PressImport(control As Object)
     Dim answer As String
     Dim replacing As Boolean
     If Not HasCells() Then Exit Sub
-    source = Application.GetOpenFilename("Loss tables (*.csv;*.txt;*.tsv;*.gz;*.xlsx), *.csv;*.txt;*.tsv;*.gz;*.xlsx")
+    source = Application.GetOpenFilename("Loss tables (*.csv;*.txt;*.tsv;*.gz;*.xlsx;*.parquet), *.csv;*.txt;*.tsv;*.gz;*.xlsx;*.parquet")
     If VarType(source) = vbBoolean Then Exit Sub
     source = OnThisComputer(source)
     If Len(source) = 0 Then Exit Sub
