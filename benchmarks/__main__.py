@@ -5,7 +5,7 @@ import os
 import platform
 from importlib import metadata
 
-from benchmarks import bridge, calls, compound, files, fits, fund, integrals
+from benchmarks import book, bridge, calls, compound, files, fits, fund, integrals
 from benchmarks.measure import HEADER, SkippedError
 
 GROUPS = {
@@ -17,6 +17,7 @@ GROUPS = {
     "years": files.year_table,
     "hurricanes": files.hurricanes,
     "fits": fits.ten_thousand_claims,
+    "book": book.million_rows,
     "range": calls.shared_range,
     "bridge": bridge.repeated_range,
     "contracts": calls.contracts,

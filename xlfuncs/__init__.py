@@ -7,6 +7,7 @@ The names listed here are public; the modules are not.
 16.61
 """
 
+from xlfuncs.functions.book import BOOK_IMPACT
 from xlfuncs.functions.builders import (
     LOSS_BERNOULLI,
     LOSS_BINOMIAL,
@@ -84,6 +85,7 @@ from xlfuncs.functions.surplus import (
 )
 
 __all__ = [
+    "BOOK_IMPACT",
     "BURNING_COST",
     "BUTSIC_PREMIUM",
     "BUTSIC_TABLE",

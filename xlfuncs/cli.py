@@ -60,6 +60,10 @@ def _parser() -> argparse.ArgumentParser:
     price.add_argument(
         "--loss-ratio", metavar="RATIO", help="match to this loss ratio, such as 60%%, and not to quotes"
     )
+    price.add_argument(
+        "--book", metavar="FILE", help="your own losses, on the same years or event ids, to price against"
+    )
+    price.add_argument("--book-terms", default="", help='how to read the book: "years=10000"')
     price.add_argument("--out", type=_workbook, help="also write the programme workbook, filled in")
     price.add_argument("--cedent", help="that workbook's title")
     read = command("read", "read", "say how a loss file is read, without pricing it")

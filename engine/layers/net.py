@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cache
 from itertools import pairwise
 from typing import Self
 
@@ -11,6 +12,8 @@ import numpy as np
 from engine.checks import InputError, Real
 from engine.layers.cover import Cover
 from engine.numerics.roots import solve
+
+_MULTIPLES = (0.0, *(1.2**n for n in range(-1, 40)))
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,13 +48,15 @@ class Net:
 
     def weights(self, premium: float) -> Real:
         """The net loss is the sum of these times the recovery held to each top."""
-        return -np.diff(self._slopes(premium), append=0)
+        slopes = self._slopes(premium)
+        slopes[:-1] -= slopes[1:]
+        return slopes
 
     def at(self, premium: float, recovery: float) -> float:
         return float(self.weights(premium) @ np.minimum(recovery, self.tops))
 
     def rises(self, premium: float) -> bool:
-        return bool((self._slopes(premium) >= 0).all())
+        return bool(self._slopes(premium).min() >= 0)
 
     def _corners(self, premium: float) -> list[tuple[float, float]]:
         return [(top, self.at(premium, top)) for top in (0.0, *self.tops)]
@@ -69,10 +74,12 @@ class Net:
 
     def quantile(self, premium: float, probability: float, recovery: float, cover: Callable[[], Cover]) -> float:
         """The net loss's lower quantile, given the recovery's. The cover is needed only where their orders differ."""
-        level, corners = self.at(premium, recovery), self._corners(premium)
-        if self.rises(premium) or all(y <= level if x <= recovery else y >= level for x, y in corners):
+        level = self.at(premium, recovery)
+        corners = [] if self.rises(premium) else self._corners(premium)
+        if all(y <= level if x <= recovery else y >= level for x, y in corners):
             return level
-        annual, start, slopes = cover().annual, cover().start[0], self._slopes(premium)
+        sliced, slopes = cover(), self._slopes(premium)
+        annual, start = sliced.annual, sliced.start[0]
         allowed = (1 - probability) * (1 + 1e-10) + 2e-16
         if math.isinf(self.tops[-1]):  # one falling line, so its worst years are those of least recovery
             return self.at(premium, max(float(annual.quantile(allowed)) - start, 0.0))
@@ -99,10 +106,11 @@ def upfront_premium(price: Callable[[float], float], premiums_paid: float) -> fl
     if premiums_paid == 1 or guess == 0:
         return guess
 
+    @cache
     def shortfall(multiple: float) -> float:
         return price(multiple * guess) / guess - multiple
 
-    for low, high in pairwise((0.0, *1.2 ** np.arange(-1, 40))):
+    for low, high in pairwise(_MULTIPLES):
         if shortfall(high) <= 0:
             return guess * solve(shortfall, low, high, 1e-12)
     raise InputError(

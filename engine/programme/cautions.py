@@ -8,7 +8,7 @@ from functools import partial
 from engine.checks import InputError, listed, roughly, show
 from engine.layers.cover import Cover
 from engine.losses.distribution import Distribution
-from engine.losses.events import EventModel, YearTable
+from engine.losses.events import EventModel
 from engine.programme.layer import UNREACHED, is_aggregate
 from engine.programme.pricing import Pricing
 from engine.programme.remote import RETURN_PERIOD, remote_part
@@ -69,10 +69,7 @@ def _few_years(p: Pricing) -> Iterator[str]:
 
 
 def _unused_reinstatements(p: Pricing) -> Iterator[str]:
-    if not p.risk.layer.terms.paid:
-        return
-    loss = p.risk.sliced().loss
-    if not isinstance(loss, EventModel | YearTable):
+    if p.risk.layer.terms.paid and isinstance(p.risk.loss, Distribution):
         yield (
             "the loss is one total for the year, so the reinstatements are paid for and never used, which lowers "
             "the price: leave them out, or use a model of events"
@@ -97,7 +94,8 @@ def _out_of_bounds(p: Pricing) -> Iterator[str]:
         )
     discounted = risk.expected_loss / (1 + p.assumptions.risk_free) ** p.assumptions.years_to_pay
     if cheap := [name for name, total in totals.items() if total < discounted * (1 - 1e-6)]:
-        net = ", after costs" if "quoted" in cheap and p.kept < 1 else ""
+        counted = ["costs"] * ("quoted" in cheap and p.kept < 1) + ["reinstatement premiums"] * risk.layer.terms.paid
+        net = f", after {listed(counted)}" if counted else ""
         yield (
             f"{_premiums(cheap)} below the discounted expected loss of {roughly(discounted)}{net}: "
             "expect to lose money at that price"

@@ -18,6 +18,7 @@ from workbooks.xlsx.addresses import Area, cell_name, column_letters
 from workbooks.xlsx.values import Cell
 
 FORMAT_VERSION = 1
+"""That of a template which does not give its own."""
 MONEY, DECIMAL, RATIO, PERCENT, FINE_PERCENT = "#,##0", "#,##0.00", "0.0000", "0.0%", "0.00%"
 TEXT, GENERAL = "@", "General"
 LABEL_COLUMN, FIRST_COLUMN = 2, 3
@@ -103,8 +104,16 @@ class Sheet:
     limits: list[tuple[Area, Limits]] = field(default_factory=list)
     dimmed: list[tuple[Area, str]] = field(default_factory=list)
     """Areas that are greyed and struck through while a formula is true."""
+    marked: list[tuple[Area, str, str]] = field(default_factory=list)
+    """Areas that take a named look while a formula, written for the first cell, is true."""
     data: Sequence[Sequence[Cell]] = ()
-    """A user's table from A1, with its header first."""
+    """A user's table from A1. Only its start is printed."""
+    prompt: str = ""
+    """What is shown while A1 is selected."""
+    breaks: list[int] = field(default_factory=list)
+    """The rows that start a printed page."""
+    portrait: bool = False
+    """Whether it prints upright on one page, however wide or long."""
 
     def put(self, row: int, column: int, value: Cell, style: str, number_format: str = GENERAL, span: int = 1) -> Area:
         self.cells[row, column] = Entry(value, style, number_format, span=span)
@@ -247,7 +256,7 @@ class Down:
     ) -> Line:
         """`total` is a formula for the row beneath, or plain text for its label, or "" for just its rule."""
         sheet, column = self.sheet, self.column
-        words = style in ("label", "open label", "open note", "input text")
+        words = style in ("label", "input text")
         sheet.put(self.top, column, label, "header label" if words else "header")
         lines = _wrapped_lines(label, sheet.widths[column - 1])
         sheet.heights[self.top] = max(sheet.heights.get(self.top, 0), 4 + 14 * lines)
@@ -267,13 +276,13 @@ def _wrapped_lines(label: str, width: float) -> int:
 
 
 class Draft:
-    def __init__(self, template: str) -> None:
-        self.template = template
+    def __init__(self, template: str, version: int = FORMAT_VERSION) -> None:
+        self.template, self.version = template, version
         self.sheets: list[Sheet] = []
         self.lines: dict[str, Line] = {}
         self.names: dict[str, Area | str] = {
             "riskload_template": f'"{template}"',
-            "riskload_format": str(FORMAT_VERSION),
+            "riskload_format": str(version),
         }
 
     def sheet(

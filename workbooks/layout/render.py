@@ -2,7 +2,6 @@
 
 import datetime
 import io
-import itertools
 import math
 import re
 from typing import Any
@@ -10,41 +9,15 @@ from typing import Any
 import xlsxwriter
 
 from engine.checks import InputError
-from workbooks.layout.draft import Chart, Draft, Entry, Formula, Limits, Sheet
+from workbooks.layout import charts
+from workbooks.layout.draft import Draft, Entry, Formula, Limits, Sheet
+from workbooks.layout.styles import ALERTS, MARKS, STYLES
 from workbooks.xlsx.addresses import Area, cell_name
 from workbooks.xlsx.calculation import Calculator
 from workbooks.xlsx.package import Package
 from workbooks.xlsx.values import Cell, error_name
 
-_INK, _GREY, _RULE = "#1F3864", "#666666", "#D9DEE7"
-_SERIES = ("#1F3864", "#2E86AB", "#8FB8DE", "#E0A458", "#A23B3B", "#5B8C5A")
-_LINED = {"bottom": 1, "bottom_color": _RULE}
-_HEADER = {"bold": True, "font_color": "#FFFFFF", "bg_color": _INK, "text_wrap": True}
-_INPUT = {"font_color": "#0000C0", "bg_color": "#FFF9E0", "border": 1, "border_color": _RULE, "locked": False}
-_STYLES: dict[str, dict[str, Any]] = {
-    "title": {"bold": True, "font_size": 16, "font_color": _INK},
-    "note": {"font_color": _GREY, "text_wrap": True, "valign": "top"},
-    "text": {"text_wrap": True, "valign": "top"},
-    "status": {"bold": True},
-    "heading": {"bold": True, "font_size": 11, "font_color": _INK, "bottom": 2, "bottom_color": _INK},
-    "header": {**_HEADER, "align": "right"},
-    "header label": {**_HEADER, "align": "left"},
-    "label": {**_LINED, "align": "left"},
-    "unit": {"font_color": _GREY, "font_size": 9, "indent": 1},
-    "value": {**_LINED, "align": "right"},
-    "long value": {**_LINED, "align": "left", "text_wrap": True, "valign": "top", "font_size": 8},
-    "fixed": {**_LINED, "align": "right", "bold": True},
-    "answer": {**_LINED, "align": "right", "bold": True, "bg_color": "#E8F0FA"},
-    "total": {"top": 1, "bold": True, "align": "right"},
-    "total label": {"top": 1, "bold": True},
-    "open": {"align": "right"},
-    "open label": {"align": "left"},
-    "open note": {"align": "left", "text_wrap": True, "font_size": 8},
-    "input": {**_INPUT, "align": "right"},
-    "input text": {**_INPUT, "align": "left"},
-    "date": {"num_format": "yyyy-mm-dd"},
-}
-_ALERTS = {"OK": "#1E7145", "All checks": "#1E7145", "PASS": "#1E7145", "FAIL": "#C00000", "STALE": "#C00000"}
+_PRINTED_ROWS = 40
 Values = dict[tuple[str, int, int], Cell]
 
 
@@ -98,7 +71,7 @@ class _Writer:
     def _format(self, style: str, number_format: str = "General") -> Any:
         if (key := (style, number_format)) not in self._formats:
             base = {"font_size": 10, "valign": "vcenter", "num_format": number_format}
-            self._formats[key] = self._book.add_format(base | _STYLES[style])
+            self._formats[key] = self._book.add_format(base | STYLES[style])
         return self._formats[key]
 
     def _cells(self, sheet: Sheet, page: Any) -> None:
@@ -136,15 +109,14 @@ class _Writer:
             page.set_column(column, column, width)
         for row, height in sheet.heights.items():
             page.set_row(row - 1, height)
+        header = _header_row(sheet)
         for row, cells in enumerate(sheet.data, start=1):
             for column, cell in enumerate(cells, start=1):
-                style = (
-                    "header" if row == 1 and len(sheet.data) > 1 else "date" if isinstance(cell, datetime.date) else ""
-                )
+                style = "header" if row == header else "date" if isinstance(cell, datetime.date) else ""
                 _write(page, row, column, cell, self._format(style) if style else None)
         if not sheet.data:
             page.hide_gridlines(2)
-            for word, colour in _ALERTS.items():
+            for word, colour in ALERTS.items():
                 rule = {
                     "type": "text",
                     "criteria": "begins with",
@@ -155,42 +127,40 @@ class _Writer:
         for area, formula in sheet.dimmed:
             faded = self._book.add_format({"font_color": "#999999", "font_strikeout": True})
             page.conditional_format(area.cells, {"type": "formula", "criteria": formula, "format": faded})
+        for area, formula, look in sheet.marked:
+            mark = self._book.add_format(MARKS[look])
+            page.conditional_format(area.cells, {"type": "formula", "criteria": formula, "format": mark})
         for area, limits in sheet.limits:
             page.data_validation(area.cells, _validation(limits))
         for chart in sheet.charts:
             page.insert_chart(
-                chart.place[0] - 1, chart.place[1] - 1, self._chart(chart), {"description": chart.title, "y_offset": 4}
+                chart.place[0] - 1,
+                chart.place[1] - 1,
+                charts.drawn(self._book, self._draft, chart),
+                {"description": chart.title, "y_offset": 4},
             )
-        page.set_paper(9)
-        if sum(sheet.widths) > 105:
-            page.set_landscape()
-        page.fit_to_pages(1, 1 if sheet.row < 66 and not sheet.data else 0)
-        page.set_margins(0.5, 0.5, 0.5, 0.7)
-        page.set_footer("&L&8&F: &A&R&8Page &P of &N")
+        if sheet.prompt:
+            page.data_validation("A1", {"validate": "any", "input_title": sheet.name, "input_message": sheet.prompt})
+        _set_up_page(sheet, page)
 
-    def _chart(self, spec: Chart) -> Any:
-        kind, _, subtype = spec.kind.partition(" ")
-        chart = self._book.add_chart({"type": kind, **({"subtype": subtype} if subtype else {})})
-        font = {"size": 9, "color": _GREY}
-        for colour, (name, key) in zip(itertools.cycle(_SERIES), spec.series.items(), strict=False):
-            paint = (
-                {"fill": {"color": colour}, "gap": 60} if kind == "column" else {"line": {"color": colour, "width": 2}}
-            )
-            ranges = {
-                "categories": f"={self._draft.lines[spec.categories].area()}",
-                "values": f"={self._draft.lines[key].area()}",
-            }
-            chart.add_series({"name": name, **ranges, **paint})
-        chart.set_title({"name": spec.title, "name_font": {"size": 11, "color": _INK}})
-        chart.set_legend({"position": "bottom", "font": font} if len(spec.series) > 1 else {"none": True})
-        axis = {"num_font": font, "name_font": {**font, "bold": False}, "line": {"color": _RULE}}
-        chart.set_x_axis({**axis, "name": spec.x_title, "num_format": spec.x_format, "label_position": "low"})
-        chart.set_y_axis(
-            {**axis, "num_format": spec.number_format, "major_gridlines": {"visible": True, "line": {"color": _RULE}}}
-        )
-        chart.set_chartarea({"border": {"none": True}})
-        chart.set_size({"width": spec.size[0], "height": spec.size[1]})
-        return chart
+
+def _header_row(sheet: Sheet) -> int:
+    """Titles may come before it, each in one cell. A lone cell is no table."""
+    wide = (n for n, cells in enumerate(sheet.data[:100], start=1) if sum(cell is not None for cell in cells) > 1)
+    return next(wide, int(len(sheet.data) > 1))
+
+
+def _set_up_page(sheet: Sheet, page: Any) -> None:
+    page.set_paper(9)
+    if sum(sheet.widths) > 105 and not sheet.portrait:
+        page.set_landscape()
+    page.fit_to_pages(1, 1 if sheet.portrait or (sheet.row < 66 and not sheet.breaks) else 0)
+    page.set_h_pagebreaks([row - 1 for row in sheet.breaks])
+    page.set_margins(0.5, 0.5, 0.5, 0.7)
+    if sheet.data:
+        page.print_area(0, 0, _PRINTED_ROWS - 1, max(len(sheet.widths), 5) - 1)
+    start = f", to row {_PRINTED_ROWS}" * bool(sheet.data)
+    page.set_footer(f"&L&8&F: &A{start}&R&8Page &P of &N")
 
 
 def _write(page: Any, row: int, column: int, value: Cell, look: Any) -> None:

@@ -5,7 +5,7 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from engine.checks import InputError
-from workbooks.sharing import formulas, paths, record
+from workbooks.sharing import banner, formulas, paths, record
 from workbooks.sharing.fills import MARK, Fills
 from workbooks.sharing.record import Kept
 from workbooks.xlsx import workbook_xml
@@ -109,6 +109,7 @@ def share(package: Package, function_names: Iterable[str]) -> Outcome:
         if spills and not needed and (fixed := formulas.fixed_spills(text, area.sheet, spills)) != text:
             _set_formula(sheets[area.sheet], area, fixed)
             records.append(Kept(area.sheet, area.cells, "=" + cleaned(text), "edited", record.digest([cleaned(fixed)])))
+    banner.refresh(sheets)
     for sheet in sheets.values():
         sheet.save()
     fills.save()
@@ -178,6 +179,7 @@ def restore(package: Package) -> Outcome:
                 cell.attributes |= {"cm": spill_mark(package)} if kept.kind == "spill" else {}
                 cell.value = "" if cell.value is None else cell.value
             sheet.put(place, cell)
+    banner.refresh(sheets)
     for sheet in sheets.values():
         sheet.save()
     fills.save()

@@ -7,7 +7,6 @@ from numpy.polynomial import legendre
 
 from workbooks.layout.draft import (
     FINE_PERCENT,
-    FORMAT_VERSION,
     GENERAL,
     LABEL_COLUMN,
     RATE,
@@ -132,7 +131,7 @@ def guide_sheet(
     for limit in limits:
         sheet.note(limit, "text")
     sheet.row += 1
-    sheet.note(f"riskload template {draft.template}, format version {FORMAT_VERSION}.")
+    sheet.note(f"riskload template {draft.template}, format version {draft.version}.")
 
 
 def gauss_nodes(count: int) -> tuple[list[float], list[float]]:

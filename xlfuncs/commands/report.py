@@ -1,6 +1,7 @@
 """A priced programme as a table on the terminal."""
 
 import math
+from itertools import pairwise
 from typing import Any
 
 from rich import box
@@ -9,19 +10,29 @@ from rich.table import Table
 
 from engine import Assumptions
 from engine.checks import show
+from engine.programme.book.impact import BOOK_ROWS
 from engine.programme.methods import METHODS
 from engine.programme.rows import BLOCKS, ROWS, TABLE, key_of
 from xlfuncs.functions import notes
 
 _RULED = {"terms", *(block[-1].label for block in BLOCKS)}
+_OF_BOOK = {
+    f"{label}, on book" if label in ROWS else label: label
+    for label in BOOK_ROWS
+    if label not in ("expected loss", "sd")
+}
+"""The book's rows, by how they are labelled here."""
 
 
 def _figure(label: str, layer: dict[str, Any], decimals: int) -> str:
-    value = layer.get(key_of(label), "")
+    if own := _OF_BOOK.get(label):
+        value, unit = layer["book"].get(key_of(own), ""), BOOK_ROWS[own].unit
+    else:
+        value, unit = layer.get(key_of(label), ""), ROWS[label].unit
     if value is None or value == "":
         return "n/a" if value is None else ""
     rate = ".1e" if 0 < value < 1e-4 else ".2%"
-    return format(value, {"money": f",.{decimals}f", "rate": rate, "ratio": ".1%", "number": ".3f"}[ROWS[label].unit])
+    return format(value, {"money": f",.{decimals}f", "rate": rate, "ratio": ".1%", "number": ".3f"}[unit])
 
 
 def _terms(layer: dict[str, Any]) -> str:
@@ -44,6 +55,10 @@ def print_report(report: dict[str, Any], assumptions: Assumptions) -> None:
     largest = max(layer["expected_loss"] or 0 for layer in layers)
     decimals = max(0, 4 - math.floor(math.log10(largest))) if largest > 1e-9 else 2
     labels = [label for label in TABLE if any(key_of(label) in layer for layer in layers)]
+    if book := report.get("book"):
+        console.print(f"Book: {book['file']}\nRead as {book['read_as']}.", soft_wrap=True)
+        labels += _OF_BOOK
+    ruled = _RULED | {label for label, after in pairwise(labels) if after == "book sd"}
     label_width = 3 + max(map(len, labels))
     columns = [
         [layer["layer"], _terms(layer), *(_figure(label, layer, decimals) for label in labels)] for layer in layers
@@ -58,9 +73,14 @@ def print_report(report: dict[str, Any], assumptions: Assumptions) -> None:
             table.add_column(column[0], justify="right", no_wrap=True)
         for row, label in enumerate(("terms", *labels), start=1):
             if any(column[row] for column in part):
-                table.add_row(label, *(column[row] for column in part), end_section=label in _RULED)
+                table.add_row(label, *(column[row] for column in part), end_section=label in ruled)
         console.print("", table, sep="\n")
-    remarks = notes.grouped([layer["layer"] for layer in layers], (layer["notes"] for layer in layers))
+    own = (layer["notes"] + (layer["book"]["notes"] if book else []) for layer in layers)
+    remarks = notes.grouped([layer["layer"] for layer in layers], own)
+    if book:
+        remarks.append(
+            f"Against the book, each layer is added alone, on your own target_return: {'; '.join(book['notes'])}."
+        )
     for remark in (*notes.of_losses(report["cautions"]), *remarks, *_matching(report)):
         console.print(f"\n{remark}")
     console.print("\nPremiums are upfront, and for the share. Each method's is before brokerage and expenses.")

@@ -213,18 +213,34 @@ def test_paths_to_loss_files_are_cut_to_their_names():
 def test_a_shared_programme_works_with_no_addin_and_survives_another_program(office, template, program):
     copy = shared(template("programme"))
     book = office.open(copy)
-    assert error_cells(sheets := book.sheets()) == []
-    assert sheets["Quote"][5][4] == pytest.approx(load(template("programme"), values=True)["Quote"]["E6"].value)
+    sheets = book.sheets()
+    assert error_cells(sheets) == []
+    assert sheets["Quote"][5][2] == pytest.approx(
+        load(template("programme"), values=True)["Quote"]["C6"].value, rel=1e-9
+    )
+    assert_cached_values_are(copy, sheets)  # the banner too, which a preview must show
     assert sheets["Quote"][3][1].startswith("This is a shared copy")
-    assert not any(cell is not None for cell in sheets["Quote"][10])  # a spare layer is blank, and not 0
+    assert book["priced_expected_loss"][4:] == [None] * 4  # a spare layer is blank, and not 0
     back = restored(book.saved() if program == "LibreOffice" else saved(load(copy)))
     live = formulas(copy)
-    ours = {cell: text for cell, text in formulas(template("programme")).items() if live.get(cell, '=""') == '=""'}
-    assert len(ours) == 28
+    ours = {
+        cell: text for cell, text in formulas(template("programme")).items() if live.get(cell, '=""') == '=""' != text
+    }
+    assert len(ours) == 40
     assert {cell: formulas(back)[cell] for cell in ours} == ours
 
 
-@pytest.mark.parametrize("change", [{"assumed_r": 0.6}, {"limits": [5e6, 15e6, 30e6]}, {"reading": "rate=1%"}, None])
+@pytest.mark.parametrize(
+    "change",
+    [
+        {"assumed_r": 0.6},
+        {"limits": [5e6, 15e6, 30e6]},
+        {"reading": "rate=1%"},
+        {"assumed_ph_weight": 0.6, "assumed_kreps_1990_weight": 0.4},
+        {"match_market": "yes"},
+        None,
+    ],
+)
 def test_a_shared_programme_says_when_it_is_stale(office, template, change):
     book = office.open(shared(template("programme")))
     if not change:

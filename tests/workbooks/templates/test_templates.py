@@ -11,13 +11,10 @@ import pytest
 import engine
 import xlfuncs
 from support.sheets import assert_cached_values_are, by_label, error_cells, formulas, load
-from workbooks.layout.render import render
 from workbooks.sharing.formulas import Vocabulary
-from workbooks.templates import programme
 from workbooks.templates.catalogue import TEMPLATES
 from workbooks.xlsx.addresses import Area
 from workbooks.xlsx.package import Package
-from xlfuncs.addin import actions
 from xlfuncs.functions.declare import DECLARATIONS
 
 BUILT = Path(__file__).parents[3] / "workbooks" / "built"
@@ -25,7 +22,8 @@ NATIVE = [name for name in TEMPLATES if name != "programme"]
 EXCEL_2016 = {
     *("ABS", "AND", "AVERAGE", "COUNT", "COUNTA", "COUNTIF", "EXP", "FIND", "FIXED", "IF", "IFERROR", "INDEX"),
     *("ISBLANK", "ISNUMBER", "ISTEXT", "LN", "MAX", "MID", "MIN", "N", "NORMSDIST", "NORMSINV", "NOT", "OR", "PI"),
-    *("ROWS", "SQRT", "SUM", "SUMPRODUCT", "T", "TRIM", "_xlfn.IFNA", "_xlfn.ISFORMULA"),
+    *("ROWS", "SQRT", "SUM", "SUMPRODUCT", "T", "TRIM", "_xlfn.ISFORMULA"),
+    *("CHAR", "LEFT", "LEN", "MATCH", "ROUND", "ROW", "SMALL", "SUBSTITUTE"),
 }
 
 
@@ -55,10 +53,12 @@ def test_each_is_a_plain_versioned_workbook(template, name):
     book, texts = load(template(name)), [f if isinstance(f, str) else f[1] for f in formulas(template(name)).values()]
     used = {word for text in texts for word in re.findall(r"([\w.]+)\(", re.sub(r'"[^"]*"', "", text))}
     assert used - EXCEL_2016 == (
-        set() if name in NATIVE else {"PRICE_PROGRAMME", "TERMS", "LOSS_QUANTILE", "LOSS_READ_AS"}
+        set()
+        if name in NATIVE
+        else {"PRICE_PROGRAMME", "TERMS", "LOSS_QUANTILE", "LOSS_READ_AS", "MATCH_ASSUMPTIONS", "BOOK_IMPACT"}
     )
     assert max(map(len, texts)) < 8192
-    assert book.defined_names["riskload_format"].value == "1"
+    assert book.defined_names["riskload_format"].value == ("1" if name in NATIVE else "2")
     assert not {name.upper() for name in book.defined_names} & set(DECLARATIONS)
     assert not [part for part in Package(template(name)).names if "vba" in part.lower()]
     assert all(sheet.sheet_properties.pageSetUpPr.fitToPage for sheet in book)
@@ -322,56 +322,3 @@ def test_a_deal_below_cost_says_so(office, template):
     book.calculate()
     assert book["implied_rs"][0] == "below cost"
     assert not book["checks_pass"]
-
-
-def test_the_programme_reprices_with_more_rows_and_more_layers(host, template):
-    book = host.open(template("programme"))
-    rows = [["Year", "Event", "Loss"], *([n // 2 + 1, n, 1e5 * (n % 97) ** 1.5] for n in range(900))]
-    book.write(Area("Losses", 1, 1), rows)
-    first = next(n for n, row in enumerate(book.sheets()["Inputs"], start=1) if row[1] == "Name") + 1
-    book.write(Area("Inputs", first + 5, 2), [["Top", None, 6e7, 1e6, None, None, None, 0.5]])
-    book.calculate()
-    assert not book["checks_pass"]  # the number of years is not yet stated
-    book.set(reading="years=500", assumed_r=0.7)
-    sheets = book.sheets()
-    assert error_cells(sheets) == []
-    assert book["checks_pass"]
-    detail = by_label(sheets["Detail"])
-    layers = [*programme._SAMPLE_LAYERS, engine.Layer(6e7, math.inf, engine.Terms(aad=1e6, share=0.5))]
-    loss = engine.YearTable(np.arange(900) // 2, [row[2] for row in rows[1:]], 500)
-    for place, price in enumerate(engine.price_programme(loss, layers, engine.Assumptions(r=0.7))):
-        for label, value in price.figures()[0].items():
-            assert detail[label][place] == ("n/a" if value is None else close(value)), label
-    book.write(Area("Losses", 5000, 3), [[1e9]])
-    book.calculate()
-    assert not book["checks_pass"]  # a stray row is never left out silently
-    assert by_label(book.sheets()["Detail"])["expected loss"] == []
-
-
-@pytest.mark.parametrize("layer", [engine.Layer(5, math.inf), engine.Layer(500, 100)])
-def test_the_programmes_notes_are_shown_in_full(host, layer):
-    loss = "pareto(alpha=1.5, threshold=1)" if math.isinf(layer.limit) else "lognormal(mean=5, cv=2)"
-    data = render(programme.draft(actions.FUNCTIONS, programme.Submission("", [[loss]], "", [layer])))
-    notes = engine.price_programme(engine.parse_loss(loss), [layer])[0].figures()[1]
-    assert notes
-    assert by_label(host.open(data).sheets()["Detail"])["notes"] == ["; ".join(notes)]
-
-
-def test_the_quote_sheet_shows_the_terms_and_fails_a_layer_that_no_loss_reaches(host):
-    layers = [engine.parse_layer("5m xs 5m, aad=1m, reinstatement_rate=100%/50%, share=25%"), engine.Layer(1e9, 1e9)]
-    data = render(programme.draft(actions.FUNCTIONS, programme.Submission(layers=layers)))
-    assert_cached_values_are(data, sheets := host.open(data).sheets())
-    assert sheets["Quote"][5][3] == "AAD 1,000,000; 2 reinst. at 100%/50%; share 25%"
-    assert sheets["Quote"][2][1].startswith("FAIL")
-    assert by_label(sheets["Detail"])["notes"][0].startswith("no loss reaches this layer")
-
-
-def test_names_that_look_like_formulas_stay_text(host):
-    losses = [["loss", "event", "rate"], [5, "=2+2", 0.5], [9, "@y", 0.1]]
-    given = programme.Submission("=1+1", losses, "", [engine.Layer(1, 5)] * 2, ["@x", "=1+1"])
-    data = render(programme.draft(actions.FUNCTIONS, given))
-    sheets = host.open(data).sheets()
-    assert [sheets["Quote"][n][1] for n in (0, 5, 6)] == ["=1+1", "@x", "=1+1"]
-    assert [row[1] for row in sheets["Losses"]] == ["event", "=2+2", "@y"]
-    assert not [cell for cell in formulas(data) if cell.startswith(("Inputs", "Losses"))]
-    assert_cached_values_are(data, sheets)

@@ -1,0 +1,1 @@
+"""A layer priced against the reinsurer's own losses, where both come from one catalogue."""

@@ -1,0 +1,91 @@
+"""A book and a cedent's losses on the same years."""
+
+import math
+
+import numpy as np
+
+from engine import checks
+from engine.checks import InputError, Real
+from engine.layers.cover import Cover
+from engine.layers.terms import Terms
+from engine.losses.discrete import Discrete
+from engine.losses.events import YearTable
+from engine.programme.book.impact import Book
+
+_APART = "the losses and the book are not from one catalogue"
+_FEW_YEARS = 10
+
+
+class YearBook(Book):
+    """Labels name each numbered year. Its arrays hold the cedent's years, the book's other years, and then the rest."""
+
+    loss: YearTable
+    basis = "the tables are joined by year, and secondary uncertainty counts only as far as they have sampled it"
+
+    def __init__(self, loss: YearTable, labels: Real, book: YearTable, book_labels: Real, terms: Terms) -> None:
+        if loss.years != book.years:
+            ours, theirs = (f"{table.years:,}" if table.years else "weighted" for table in (loss, book))
+            raise InputError(f"{_APART}: the losses cover {ours} years, and the book {theirs}")
+        order = np.argsort(labels, kind="stable")
+        place = order[np.minimum(np.searchsorted(labels[order], book_labels), len(labels) - 1)]
+        others = labels[place] != book_labels
+        count = len(labels) + int(others.sum())
+        place[others] = np.arange(len(labels), count)
+        if loss.years:
+            _require_same_years(labels, book_labels, count, loss.years)
+            weights = np.append(np.full(count, 1 / loss.years), 1 - count / loss.years)
+        else:
+            weights = np.append(loss.weights, book.weights[others])
+            message = f"{_APART}: year {{}} has a weight of {{}} in the book, and {{}} in the losses"
+            same = np.isclose(weights[place], book.weights, rtol=1e-3, atol=0)
+            checks.require(same, message, book_labels, book.weights, weights[place])
+            checks.require(weights.sum() < 1 + 1e-6, f"{_APART}: their years' weights total {{}}", weights.sum())
+            weights = np.append(weights, max(1 - weights.sum(), 0)) / max(weights.sum(), 1)
+        totals = np.zeros(count + 1)
+        totals[place] = terms.share * np.clip(np.bincount(book.year_index, book.losses) - terms.aad, 0, terms.aal)
+        self.loss, self._weights, self._totals = loss, weights, totals
+        deviations = totals - weights @ totals
+        self.variance = float(weights @ deviations**2)
+        self._leverage = (weights * deviations)[: len(labels)]
+        self._tails: dict[float, tuple[float, float]] = {}
+
+    def notes(self, probability: float) -> list[str]:
+        worst = (self.loss.years or math.inf) * (1 - probability)
+        if not worst < _FEW_YEARS - 1e-6:
+            return [self.basis]
+        rests = f"the worst {math.ceil(worst - 1e-6) or 1} of {self.loss.years:,} years"
+        return [f"the marginal TVaR rests on {rests}, so use more years or a lower safety_probability", self.basis]
+
+    def _recoveries(self, cover: Cover) -> Real:
+        return np.clip(self.loss.year_totals(cover.attachment[0], cover.limit[0]) - cover.start[0], 0, cover.width[0])
+
+    def covariances(self, cover: Cover, tops: Real) -> Real:
+        recoveries = self._recoveries(cover)
+        return np.array([np.minimum(recoveries, top) @ self._leverage for top in tops])
+
+    def _tail(self, totals: Real, probability: float, floor: float) -> tuple[float, float]:
+        """The quantile and the TVaR, given that the quantile is at least `floor`."""
+        high = np.flatnonzero(totals > floor)
+        amounts, weights = totals[high], self._weights[high]
+        tail = Discrete(np.append(floor, amounts), np.append(max(1 - weights.sum(), 0), weights))
+        level = float(tail.quantile(probability))
+        return level, level + float(weights @ np.maximum(amounts - level, 0)) / (1 - probability)
+
+    def marginal_tvar(self, cover: Cover, probability: float) -> float:
+        if probability not in self._tails:
+            self._tails[probability] = self._tail(self._totals, probability, 0.0)
+        level, before = self._tails[probability]
+        totals, recoveries = self._totals.copy(), self._recoveries(cover)
+        totals[: len(recoveries)] += cover.terms.share * recoveries
+        return self._tail(totals, probability, level)[1] - before
+
+
+def _require_same_years(labels: Real, book_labels: Real, listed: int, years: int) -> None:
+    ours, theirs = ((int(side.min()), int(side.max())) for side in (labels, book_labels))
+    span = max(ours[1], theirs[1]) - min(ours[0], theirs[0]) + 1
+    # A table's own span may pass its years, where they have two digits or an event runs on.
+    if listed > years or span > max(years, *(last - first + 1 for first, last in (ours, theirs))):
+        raise InputError(
+            f"{_APART}: the losses' years run from {ours[0]} to {ours[1]}, and the book's from {theirs[0]} to "
+            f"{theirs[1]}, which together are more than {years:,} years"
+        )

@@ -1,0 +1,47 @@
+"""The colours and the named looks that every template shares."""
+
+from typing import Any
+
+INK, GREY, RULE = "#1F3864", "#666666", "#D9DEE7"
+SERIES = ("#1F3864", "#2E86AB", "#8FB8DE", "#E0A458", "#A23B3B", "#5B8C5A")
+_LINED = {"bottom": 1, "bottom_color": RULE}
+_HEADER = {"bold": True, "font_color": "#FFFFFF", "bg_color": INK, "text_wrap": True}
+_INPUT = {"font_color": "#0000C0", "bg_color": "#FFF9E0", "border": 1, "border_color": RULE, "locked": False}
+_TILE = {"align": "center", "bg_color": "#E8F0FA", "left": 5, "right": 5, "border_color": "#FFFFFF"}
+STYLES: dict[str, dict[str, Any]] = {
+    "title": {"bold": True, "font_size": 16, "font_color": INK},
+    "note": {"font_color": GREY, "text_wrap": True, "valign": "top"},
+    "text": {"text_wrap": True, "valign": "top"},
+    "status": {"bold": True},
+    "heading": {"bold": True, "font_size": 11, "font_color": INK, "bottom": 2, "bottom_color": INK},
+    "header": {**_HEADER, "align": "right"},
+    "header label": {**_HEADER, "align": "left"},
+    "label": {**_LINED, "align": "left"},
+    "unit": {"font_color": GREY, "font_size": 9, "indent": 1},
+    "value": {**_LINED, "align": "right"},
+    "long value": {**_LINED, "align": "left", "text_wrap": True, "valign": "top", "font_size": 8},
+    "fixed": {**_LINED, "align": "right", "bold": True},
+    "answer": {**_LINED, "align": "right", "bold": True, "bg_color": "#E8F0FA"},
+    "total": {"top": 1, "bold": True, "align": "right"},
+    "total label": {"top": 1, "bold": True},
+    "open": {"align": "right"},
+    "input": {**_INPUT, "align": "right"},
+    "input text": {**_INPUT, "align": "left"},
+    "top label": {**_LINED, "align": "left", "valign": "top", "text_wrap": True},
+    "paragraph": {**_LINED, "align": "left", "text_wrap": True, "valign": "top", "font_size": 9},
+    "panel": {"align": "left", "text_wrap": True, "valign": "top", "font_size": 9},
+    "fitted": {"align": "right", "shrink": True},
+    "fitted label": {"align": "left", "shrink": True},
+    "fitted note": {"align": "left", "shrink": True, "font_size": 9},
+    "tile label": {**_TILE, "font_color": GREY, "valign": "bottom"},
+    "tile": {**_TILE, "bold": True, "font_size": 16, "font_color": INK, "shrink": True},
+    "date": {"num_format": "yyyy-mm-dd"},
+}
+ALERTS = {"OK": "#1E7145", "All checks": "#1E7145", "PASS": "#1E7145", "FAIL": "#C00000", "STALE": "#C00000"}
+MARKS: dict[str, dict[str, Any]] = {
+    "head": {"bold": True, "font_color": "#FFFFFF", "bg_color": INK},
+    "total": {"bold": True, "top": 1},
+    "short": {"font_color": "#C00000"},
+    "caution": {"font_color": "#9C4A00"},
+}
+"""Looks that a cell takes on a condition."""

@@ -1,0 +1,28 @@
+"""The programme template: paste losses, type layers and quotes, and read the technical price beside the quote.
+
+Each sheet is one function of a `Filled`, and they refer to each other only by key and by name. So a template with
+steps in front calls the same functions among its own, and defines `loss_table` in place of the Losses sheet.
+"""
+
+from workbooks.layout.draft import Draft
+from workbooks.templates.programme import checks, detail, guide, inputs, summary, tables, workings
+from workbooks.templates.programme.filled import Filled, Functions
+from workbooks.templates.programme.submission import Submission
+
+__all__ = ["Functions", "Submission", "draft"]
+FORMAT = 2
+
+
+def draft(functions: Functions, given: Submission | None = None) -> Draft:
+    """`functions` are the add-in's, by name. They supply the cached values."""
+    filled = Filled(Draft("programme", FORMAT), functions, given or Submission())
+    summary.sheet(filled)
+    inputs.sheet(filled)
+    detail.sheet(filled)
+    tables.losses(filled)
+    tables.own_book(filled)
+    workings.sheet(filled)
+    summary.layout_sheet(filled)
+    checks.sheet(filled)
+    guide.sheet(filled.book)
+    return filled.book

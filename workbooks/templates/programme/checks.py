@@ -1,0 +1,91 @@
+"""The Checks sheet: that every pasted cell is read, and that the prices follow the inputs."""
+
+import datetime
+import math
+from collections.abc import Sequence
+
+from workbooks.layout.draft import GENERAL, MONEY, Formula, Sheet
+from workbooks.templates import common
+from workbooks.templates.programme.filled import Filled
+from workbooks.xlsx.addresses import LAST_ROW
+from workbooks.xlsx.values import Cell, is_blank
+
+_SPARE_ROWS, _SPARE_COLUMNS = 200, 4
+
+
+def _whole(sheet_name: str) -> str:
+    return f"{sheet_name}!$1:${LAST_ROW}"
+
+
+def sheet(filled: Filled) -> None:
+    """It comes after every sheet that has an input, a table or a check."""
+    checks = [
+        ("Every cell of each pasted table is being read", "all_read=1"),
+        *filled.checks,
+        ("No input has changed since the prices were calculated", "NOT(inputs_changed)"),
+    ]
+    page = common.checks_sheet(filled.book, checks)
+    page.heading("The part of each pasted table's sheet that is read: it grows with the table")
+    page.labelled("Room for titles and gaps: rows", "spare_rows", _SPARE_ROWS, "input", MONEY)
+    page.labelled("Room for gaps: columns", "spare_columns", _SPARE_COLUMNS, "input", MONEY)
+    for word, (name, rows) in filled.tables.items():
+        _extent(page, word, name, rows)
+    read = ",".join(f"COUNTA({word}_table)={word}_cells" for word in filled.tables)
+    page.labelled("All are read", "all_read", Formula(f"=IF(AND({read}),1,0)", [[1]]), "value", MONEY)
+    _totals(filled, page)
+
+
+def _extent(page: Sheet, word: str, name: str, rows: Sequence[Sequence[Cell]]) -> None:
+    whole = _whole(name)
+    counts = [sum(not is_blank(row[n]) for row in rows if n < len(row)) for n in range(max(map(len, rows)))]
+    longest = "MAX(" + ",".join(f"COUNTA(INDEX({whole},0,{n}))" for n in range(1, 5)) + ",1)"
+    page.labelled(
+        f"{name}: cells filled", f"{word}_cells", Formula(f"=COUNTA({whole})", [[sum(counts)]]), "value", MONEY
+    )
+    height = Formula(f"={longest}", [[max(*counts[:4], 1)]])
+    page.labelled(f"{name}: longest of the first columns", f"{word}_rows", height, "value", MONEY)
+    corner = f"MIN({word}_rows+spare_rows,{LAST_ROW}),ROUNDUP({word}_cells/{word}_rows,0)+spare_columns"
+    page.book.names[f"{word}_table"] = f"INDEX({whole},1,1):INDEX({whole},{corner})"
+
+
+def _totals(filled: Filled, page: Sheet) -> None:
+    """The second column calls the add-in only so that sharing freezes it, along with the prices.
+
+    An input counts by its row, so that a weight moved from one method to another is noticed.
+    """
+    page.heading("Totals of the inputs, by which a shared copy notices a change")
+    sums = {
+        label: (
+            f"=SUMPRODUCT({area},ROW({area}))",
+            math.fsum(row * _sum([cell]) for row, cell in enumerate(cells, area.row)),
+        )
+        for label, (area, cells) in filled.numbers.items()
+    }
+    for name, rows in filled.tables.values():
+        sums[f"{name} sheet"] = f"=SUM({_whole(name)})", _sum([cell for row in rows for cell in row])
+    totals = [[total] for _, total in sums.values()]
+    table = page.down(len(sums))
+    table.line("", "Inputs", list(sums), GENERAL, "label")
+    table.line("now", "Now", [Formula(formula, [[total]]) for formula, total in sums.values()], GENERAL)
+    then = table.line("then", "When priced", [None] * len(sums), GENERAL)
+    page.cells[then.place(1)].value = Formula("=ISTEXT(TERMS(0))*{now:}", totals, array=True)
+    joined = "".join(f"{value if isinstance(value, str) else ''}|" for value in filled.words.values())
+    page.put(page.row, 2, "Inputs that are text", "label")
+    texts = Formula("=" + "&".join(f'T({cell})&"|"' for cell in filled.words), [[joined]])
+    now = page.put(page.row, 3, texts, "long value")
+    priced = page.put(page.row, 4, Formula(f'=IF(ISTEXT(TERMS(0)),{now.cells},"")', [[joined]]), "long value")
+    page.heights[page.row], page.row = 36, page.row + 1
+    moved = "SUMPRODUCT(--(ABS({now:}-{then:})>1E-10*ABS({now:})))>0"
+    changed = Formula(f"=OR({moved},{now.cells}<>{priced.cells})", [[False]])
+    page.labelled("Changed since", "inputs_changed", changed, "fixed")
+
+
+def _serial(day: datetime.date) -> float:
+    moment = day if isinstance(day, datetime.datetime) else datetime.datetime.combine(day, datetime.time())
+    return (moment.replace(tzinfo=None) - datetime.datetime(1899, 12, 30)) / datetime.timedelta(days=1)
+
+
+def _sum(cells: Sequence[Cell]) -> float:
+    """As SUM gives it: dates count, and text does not."""
+    numbers = (_serial(cell) if isinstance(cell, datetime.date) else cell for cell in cells)
+    return math.fsum(cell for cell in numbers if isinstance(cell, int | float) and not isinstance(cell, bool))

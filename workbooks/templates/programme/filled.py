@@ -1,0 +1,122 @@
+"""A programme being drafted: its inputs as cells, and what the add-in gives for them."""
+
+import math
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
+from functools import cached_property
+from typing import Any
+
+from engine import Layer
+from engine.checks import InputError
+from engine.programme.assumptions import UNITS
+from engine.programme.blend import weights_of
+from engine.programme.layer import line_of
+from engine.programme.methods import METHODS
+from workbooks.layout.draft import FINE_PERCENT, MONEY, PERCENT, TEXT, Draft
+from workbooks.templates.programme.submission import Submission
+from workbooks.xlsx.addresses import Area
+from workbooks.xlsx.values import Cell, error_name
+
+Functions = Mapping[str, Callable[..., Any]]
+MISSING = "n/a"
+TERM_KEYS = ("aad", "aal", "reinstatements", "rate", "share")
+
+
+class Filled:
+    """Sheets add to `numbers`, `words`, `tables` and `checks`, and the Checks sheet is made from those."""
+
+    def __init__(self, book: Draft, functions: Functions, given: Submission) -> None:
+        self.book, self.functions, self.given = book, functions, given
+        self.count = max(8, len(given.layers) + 2)
+        self.layers = [_layer_cells(layer, n in given.on_line) for n, layer in enumerate(given.layers)]
+        self.numbers: dict[str, tuple[Area, Sequence[Cell]]] = {}
+        """Each column of numeric inputs by its label, with its values."""
+        self.words: dict[str, Cell] = {}
+        """Each input that may be text, by its cell in a formula."""
+        self.tables: dict[str, tuple[str, Sequence[Sequence[Cell]]]] = {}
+        """Each sheet for a pasted table, by the word that starts its names: the sheet's name, and its rows."""
+        self.checks: list[tuple[str, str]] = []
+        book.names["riskload_unbound"] = "1"
+
+    def padded(self, values: Sequence[Any], spare: Any = None) -> list[Any]:
+        """A value for every layer that the sheets have room for."""
+        return [*values, *[spare] * (self.count - len(values))]
+
+    @cached_property
+    def money(self) -> str:
+        given = self.given
+        sizes = [(x.attachment, x.limit, x.terms.aad, x.terms.aal) for x in given.layers]
+        largest = max(sum(filter(math.isfinite, amounts)) for amounts in sizes)
+        with suppress(InputError):
+            largest = largest or self.functions["LAYER_MEAN"](given.losses, None, None, given.reading)
+        return MONEY if largest >= 1e4 else "#,##0.000"
+
+    def format(self, unit: str) -> str:
+        return {"money": self.money, "rate": FINE_PERCENT, "ratio": PERCENT, "number": "0.000", "text": TEXT}[unit]
+
+    @cached_property
+    def assumptions(self) -> dict[str, Cell]:
+        """By name, with a weight for each method in place of `method`."""
+        assumed = self.given.assumptions
+        weights = weights_of(assumed.method) if assumed.method else {}
+        values = {f"{method.name} weight": weights.get(method.name) for method in METHODS}
+        return values | {name: getattr(assumed, name) for name in UNITS if name != "method"}
+
+    @cached_property
+    def terms(self) -> list[str]:
+        return [self.functions["TERMS"](*(layer[key] for key in TERM_KEYS)) for layer in self.layers]
+
+    @cached_property
+    def _own(self) -> list[list[Cell]]:
+        return [[name, value] for name, value in self.assumptions.items()]
+
+    def _tower(self, place: int | None = None) -> tuple[Any, ...]:
+        """The arguments of PRICE_PROGRAMME before its assumptions, for one layer or for all."""
+        part = slice(None) if place is None else slice(place, place + 1)
+        attachments, limits = ([layer[key] for layer in self.layers[part]] for key in ("attachment", "limit"))
+        quotes = [layer.quote for layer in self.given.layers[part]]
+        return self.given.losses, attachments, limits, self.given.reading, self.terms[part], quotes
+
+    @cached_property
+    def matched(self) -> str:
+        if not self.given.match:
+            return ""
+        return str(self.functions["MATCH_ASSUMPTIONS"](*self._tower(), self._own, self.given.loss_ratio))
+
+    def priced(self, item: str | Sequence[str], place: int | None = None) -> Any:
+        return self.functions["PRICE_PROGRAMME"](*self._tower(place), self.matched or self._own, item)
+
+    def against_book(self, item: str | Sequence[str], place: int) -> Any:
+        losses, attachment, limit, reading, (terms,), quote = self._tower(place)
+        layer = attachment, limit, f"{reading},{terms}", self.given.book_reading, quote
+        return self.functions["BOOK_IMPACT"](losses, self.given.own_book, *layer, self._own, item)
+
+    @cached_property
+    def cautions(self) -> str:
+        return str(self.priced("cautions"))
+
+
+def or_missing(call: Callable[[], Any], count: int) -> list[list[Cell]]:
+    """A column of figures as IFERROR leaves it."""
+    try:
+        return [[MISSING if error_name(value) else value] for (value,) in call()]
+    except InputError:
+        return [[MISSING]] * count
+
+
+def _layer_cells(layer: Layer, on_line: bool) -> dict[str, Cell]:
+    terms, rates = layer.terms, layer.terms.reinstatement_rates
+    count: Cell = terms.reinstatements
+    if math.isinf(count):
+        count = "unlimited" if terms.paid else None
+    return {
+        "limit": layer.limit if math.isfinite(layer.limit) else None,
+        "attachment": layer.attachment,
+        "aad": terms.aad or None,
+        "aal": terms.aal if math.isfinite(terms.aal) else None,
+        "reinstatements": count,
+        "rate": "/".join(f"{100 * rate:.12g}%" for rate in rates) if len(rates) > 1 else rates[0] if rates else None,
+        "share": terms.share,
+        "quote": None if on_line else layer.quote,
+        "quote_rate": float(f"{layer.quote / line_of(layer):.14g}") if on_line and layer.quote else None,
+    }

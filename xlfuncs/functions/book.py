@@ -1,0 +1,107 @@
+"""A layer priced against the reinsurer's own book."""
+
+from functools import partial
+from typing import Annotated, Any
+
+from engine import Assumptions, EventModel, Terms, YearTable, checks
+from engine.checks import InputError
+from engine.notation.contract import terms_from
+from engine.programme.book.events import EventBook
+from engine.programme.book.impact import BOOK_ROWS, Book, BookImpact
+from engine.programme.book.years import YearBook
+from workbooks.tables.sources import Reading, split_terms
+from xlfuncs.functions import cells
+from xlfuncs.functions.arguments import raw
+from xlfuncs.functions.assumptions import AssumptionCells, read_assumptions
+from xlfuncs.functions.declare import Arg, function
+from xlfuncs.functions.figures import entry, pick
+from xlfuncs.functions.loss_cache import reading_of
+from xlfuncs.functions.programme import BLANK, CATEGORY, Items, LossCells, Quotes, read_layers, shaped
+
+
+def joined(losses: Reading, book: Reading, terms: Terms) -> Book:
+    """`terms` apply to the book's annual total."""
+    checks.require(not terms.reinstated, "reinstatements do not apply to a book: leave them out of its terms")
+    if isinstance(losses.loss, YearTable) and isinstance(book.loss, YearTable):
+        return YearBook(losses.loss, losses.year_labels, book.loss, book.year_labels, terms)
+    if losses.events and book.events and isinstance(losses.loss, EventModel) and isinstance(book.loss, EventModel):
+        return EventBook(losses.loss, losses.events, book.loss, book.events, terms)
+    ours, theirs = (
+        "a year table" if isinstance(side.loss, YearTable) else "an event table" if side.events else "neither"
+        for side in (losses, book)
+    )
+    raise InputError(
+        "the losses and the book must be from one catalogue, as two year tables or two event tables, with a column "
+        f"of years or of event ids: the losses are {ours}, and the book is {theirs}"
+    )
+
+
+def book_notes(book: Book, reading: Reading, assumed: Assumptions) -> list[str]:
+    return [
+        *book.notes(assumed.safety_probability),
+        *(f"in the book, {caution.rstrip('.')}" for caution in reading.cautions),
+    ]
+
+
+@function(
+    CATEGORY,
+    (
+        (("year", "loss"), (1, 16)),
+        (("year", "loss"), (1, 8), (3, 8)),
+        10,
+        10,
+        "years=4",
+        "years=4",
+        2,
+        None,
+        "correlation",
+    ),
+    0.57735,
+    5e-6,
+    "one over the root of 3: the layer is hit in one of the book's two bad years in four",
+)
+def BOOK_IMPACT(
+    loss: LossCells,
+    book: Annotated[
+        cells.Rows, raw("Your own losses, without this layer: a year table on the same years, or an event table.")
+    ],
+    attachment: Annotated[cells.Rows, raw("Where the layer starts, or a row or column of layers. Blank is 0.")],
+    limit: Annotated[cells.Rows, raw("The layer's width. Blank is unlimited.")],
+    terms: Annotated[str, Arg(cells.text, "The layer's terms, and how to read the loss's table.")] = "",
+    book_terms: Annotated[str, Arg(cells.text, 'How to read the book, such as "years=10000".')] = "",
+    quote: Quotes = BLANK,
+    assumptions: AssumptionCells = BLANK,
+    item: Items = BLANK,
+) -> Any:
+    """What a layer adds to your own book: its correlation, marginal sd and surplus, and the line to write.
+
+    Each layer is added to the book alone. The Kreps 1990 premium is the exact form, at the measured correlation.
+    The largest share is the most at which the quote, scaled with the share, still earns target_return.
+    A list of items gives a row for each, without labels. "notes" says how the tables were joined.
+    """
+    shared, options = split_terms(terms)
+    layers = read_layers(shared, attachment=attachment, limit=limit, quote=quote)
+    assumed, losses = read_assumptions(assumptions), reading_of(loss, options)
+    try:
+        contract, book_options = split_terms(book_terms)
+        reading, own_terms = reading_of(book, book_options), terms_from(contract)
+    except InputError as error:
+        raise InputError(f"in the book (its terms are book_terms), {error}") from None
+    both = joined(losses, reading, own_terms)
+    impacts = [BookImpact(both, layer, assumed) for layer in layers]
+    notes = "; ".join([*book_notes(both, reading, assumed), *(caution.rstrip(".") for caution in losses.cautions)])
+    wanted = [cells.text("item", cell, None) for row in item for cell in row]
+    wanted = [label and checks.choose("item", label, (*BOOK_ROWS, "notes")) for label in wanted]
+    if len(wanted) == 1 and wanted[0]:
+        values = [notes] if wanted == ["notes"] else [impact.figure(wanted[0]) for impact in impacts]
+        return shaped(values, attachment, limit)
+
+    def row(label: str | None) -> list[Any]:
+        if label == "notes":
+            return [notes, *[""] * (len(layers) - 1)]
+        return [entry(partial(one.figure, label)) if label and label in one.labels else "" for one in impacts]
+
+    if len(wanted) > 1:
+        return [row(label) for label in wanted]
+    labels = [label for label in BOOK_ROWS if any(label in impact.labels for impact in impacts)]
+    return pick(None, {label: row(label) for label in (*labels, "notes")})
