@@ -49,14 +49,13 @@ def group(*keys: Real) -> tuple[Real, int]:
 def repeated(*keys: Real) -> Real:
     """The places of the rows that share their keys with another. Most tables have few, or none."""
     combined = combined_keys(*keys)[0]
-    ordered = np.sort(combined)
-    twice = ordered[1:][ordered[1:] == ordered[:-1]]
-    if not twice.size:
-        return np.empty(0, dtype=np.intp)
+    ordered = combined.astype(np.uint32)  # the low bits sort faster, and the few false matches are dropped below
+    ordered.sort()
     suspect = np.zeros(2**16, dtype=bool)
-    suspect[twice.astype(np.uint16)] = True
+    suspect[ordered[1:][ordered[1:] == ordered[:-1]].astype(np.uint16)] = True
     rows = np.flatnonzero(suspect[combined.astype(np.uint16)])
-    return rows[np.isin(combined[rows], twice)]
+    _, codes, counts = np.unique(combined[rows], return_inverse=True, return_counts=True)
+    return rows[counts[codes] > 1]
 
 
 def varies(groups: Real, *keys: Real) -> Real:

@@ -61,7 +61,8 @@ CONTEXT = _any(
 PART = _any(
     "perils?(_set)? sub_peril hazard cause region country state county province territory zone zip post_code "
     "cresta area city location loc site treaty lob line class business segment branch division department portfolio "
-    "account company entity cedent policy contract risk insured claimant coverage cover section occupancy head_of_damage component"
+    "account company entity cedent policy contract risk insured claimant coverage cover section occupancy "
+    "head_of_damage component"
 )
 REMARK = _any("description desc comments? remarks? notes? narrative details? status name handler adjuster")
 PAYMENT = _any("payments? paid pay transactions? trans txn movements? instal+ments? cheque booking booked posting")
