@@ -23,7 +23,15 @@ def cautions_on(p: Pricing) -> list[str]:
     if not p.risk.reached:
         return [UNREACHED]
     found: list[str] = []
-    for look in (_free_cover, _few_years, _unused_reinstatements, _out_of_bounds, _remote_losses, _quoting):
+    for look in (
+        _free_cover,
+        _small_claims,
+        _few_years,
+        _unused_reinstatements,
+        _out_of_bounds,
+        _remote_losses,
+        _quoting,
+    ):
         with suppress(InputError):
             found += look(p)
     for method in p.methods.values():
@@ -51,6 +59,18 @@ def _free_cover(p: Pricing) -> Iterator[str]:
         yield (
             f"the largest {what} is {roughly(largest)}, so {part} above that is priced as free: "
             "use a model with a longer tail, or add a charge for it"
+        )
+
+
+def _small_claims(p: Pricing) -> Iterator[str]:
+    """A fitted or a matched model starts at a threshold. A table's smallest event is not one."""
+    loss, attachment = p.risk.sliced().loss, p.risk.layer.attachment
+    if not isinstance(loss, EventModel) or loss.severity.lumps[0].size:
+        return
+    if 0 < attachment < (smallest := loss.severity.support[0]) * (1 - _SLIGHT):
+        yield (
+            f"the model has no claim below {roughly(smallest)}, so any from the attachment up to that are left out: "
+            "use a model that starts no higher than the attachment"
         )
 
 

@@ -50,6 +50,7 @@ def test_an_ordinary_working_layer_has_no_caution(loss, layer):
 @pytest.mark.parametrize(
     ("loss", "layer", "assumed", "says"),
     [
+        ("poisson(mean=1) x lognormal(mu=0, sigma=1, above=2)", "4 xs 1", "", "the model has no claim below 2"),
         (LISTING, "20 xs 5", "", "the largest loss is 6, so the 19 of cover above that is priced as free"),
         (LISTING, "2 xs 0, aad=2, aal=10", "", "the largest year's total is 3.1, so the 8.9 of cover"),
         (engine.Outcomes([1, 5, 9]), "unlimited xs 2", "", "all the cover above that is priced as free"),
