@@ -34,7 +34,7 @@ def table_from_workbook(path: Path, options: dict[str, str]) -> Table:
         names = [checks.choose("sheet", options["sheet"], parts)] if "sheet" in options else list(parts)
         states = map(attributes, tags("sheet", package.text(package.workbook)))
         hidden = {sheet.get("name") for sheet in states if sheet.get("state", "visible") != "visible"}
-        sheets = [SheetCells(name, rows, name in hidden) for name, rows in _sheets(path, package, names) if rows]
+        sheets = [SheetCells(name, rows, name in hidden) for name, rows in sheet_rows(path, package, names) if rows]
         sheet, table = chosen_table(sheets, options)
         xml = package.data(parts[sheet.name])
     table.account.sheet, table.account.other_sheets = sheet.name, [name for name in parts if name != sheet.name]
@@ -69,7 +69,7 @@ def _unmerged(table: Table, xml: bytes) -> Table:
     return table
 
 
-def _sheets(path: Path, package: Package, names: list[str]) -> Iterator[tuple[str, list[list[Cell]]]]:
+def sheet_rows(path: Path, package: Package, names: list[str]) -> Iterator[tuple[str, list[list[Cell]]]]:
     from python_calamine import CalamineError, CalamineWorkbook  # only workbooks need it
 
     parts = package.sheets()

@@ -1,0 +1,173 @@
+"""Reading a saved programme's inputs back, by their defined names. No price is read, so none can be stale."""
+
+import datetime
+import re
+from dataclasses import replace
+from pathlib import Path
+
+from engine import Assumptions, Layer, checks
+from engine.checks import InputError, quote
+from engine.notation import syntax
+from engine.notation.contract import assumptions_from, terms_from
+from engine.programme.assumptions import UNITS
+from engine.programme.layer import quoted_on_line
+from engine.programme.methods import METHODS
+from engine.programme.rows import key_of
+from workbooks.macros.file_book import FileBook, open_package
+from workbooks.tables.formats.sheet_files import sheet_rows
+from workbooks.tables.sources import split_terms
+from workbooks.templates.programme import FORMAT
+from workbooks.templates.programme.inputs import LAYER_COLUMNS
+from workbooks.templates.programme.submission import Submission
+from workbooks.xlsx.addresses import Area
+from workbooks.xlsx.values import Cell, error_name, is_blank, plain_number, readings
+
+_PRICED = {"programme": FORMAT}
+"""The templates that hold a programme, each with the latest format that can be read."""
+_FORMAT_1 = ("name", "limit", "attachment", "aad", "aal", "reinstatements", "rate", "share", "quote")
+"""Its layers' columns in order, of which only the limits and attachments have names."""
+_TERM_WORDS = ("aad", "aal", "reinstatements", "share")
+_SHEET = re.compile(r"'((?:[^']|'')+)'!|([\w.]+)!")
+_ONE_CELL = re.compile(rf"(?:{_SHEET.pattern})\$?[A-Z]+\$?\d+")
+
+
+class SavedProgramme:
+    """A programme in any format: as the add-in has it, a shared copy, or a live one."""
+
+    def __init__(self, path: Path) -> None:
+        self._path, self._package = path, open_package(path)
+        self.book = FileBook(self._package)
+        self.template = (self.book.defined("riskload_template") or "").strip('"')
+        if self.template not in _PRICED:
+            raise InputError("this workbook is not a programme: make one with riskload new programme, or price --out")
+        version = self.book.defined("riskload_format") or ""
+        if not version.isdecimal() or int(version) > _PRICED[self.template]:
+            raise InputError("this workbook is from a later riskload: upgrade to read it")
+
+    def submission(self, *, tables: bool = True) -> Submission:
+        """Without `tables`, the losses and the book are left unread, and empty."""
+        shared, reading = split_terms(self._text("reading"))
+        rows = [(n, row) for n, row in enumerate(self._layer_rows(), start=1) if _in_use(row)]
+        checks.require(bool(rows), "the programme has no layers: give one a limit or an attachment on the Inputs sheet")
+        return Submission(
+            self._text("cedent"),
+            self._table("loss_table") if tables else (),
+            ", ".join(f"{name}={value}" for name, value in reading.items()) if shared else self._text("reading"),
+            [_layer(number, row, shared) for number, row in rows],
+            [_as_text(row["name"]) for _, row in rows],
+            self._assumptions(),
+            {place for place, (_, row) in enumerate(rows) if not is_blank(row.get("quote_rate"))},
+            self._text("match_market").strip().lower() == "yes",
+            _number("the loss ratio to match", self._cell("match_loss_ratio")),
+            self._table("book_table") if tables else (),
+            self._text("book_reading"),
+        )
+
+    def _area(self, name: str) -> Area:
+        target = self.book.defined(name)
+        if target is None or "#REF" in target:
+            raise InputError(f"the cells named {name} were deleted, so the programme cannot be read: undo that")
+        return Area.parse(target)
+
+    def _cells(self, area: Area) -> list[Cell]:
+        values = [cell for row in self.book.read(area) for cell in row]
+        for (row, column), value in zip(area.places(), values, strict=True):
+            cell = Area(area.sheet, row, column)
+            if error := error_name(value):
+                raise InputError(f"{cell.sheet}!{cell.cells} holds the error {error}")
+            if value is None and self.book.formula(cell):
+                raise InputError(f"{cell.sheet}!{cell.cells} was never calculated: open the workbook, and save it")
+        return values
+
+    def _cell(self, name: str) -> Cell:
+        """An input that a format lacks is blank."""
+        return self._cells(self._area(name))[0] if self.book.defined(name) else None
+
+    def _text(self, name: str) -> str:
+        return _as_text(self._cell(name))
+
+    def _layer_rows(self) -> list[dict[str, Cell]]:
+        if self.book.defined("layer_names"):
+            areas = {key: self._area(name) for key, (name, *_) in LAYER_COLUMNS.items()}
+            areas["name"] = self._area("layer_names")
+        else:
+            limits = self._area("limits")
+            areas = {key: limits._replace(column=limits.column + n - 1) for n, key in enumerate(_FORMAT_1)}
+            moved = "columns were inserted or deleted among the layers, so they cannot be read: undo that"
+            checks.require(areas["attachment"] == self._area("attachments"), moved)
+        checks.require(len({area.height for area in areas.values()}) == 1, "the layers' columns differ in length")
+        return [dict(zip(areas, row, strict=True)) for row in zip(*map(self._cells, areas.values()), strict=True)]
+
+    def _assumptions(self) -> Assumptions:
+        settings, blend = {}, []
+        for name, unit in UNITS.items():
+            if not is_blank(cell := self._cell(f"assumed_{name}")):
+                settings[name] = str(cell) if unit == "text" else _written(name, cell)
+        for method in METHODS:
+            label = f"{method.name} weight"
+            if not is_blank(cell := self._cell(f"assumed_{key_of(label)}")):
+                blend.append(f"{method.name} {_written(label, cell)}")
+        return assumptions_from(settings | ({"method": " + ".join(blend)} if blend else {}))
+
+    def _table(self, name: str) -> list[list[Cell]]:
+        """The whole sheet that the name grows over, or the one cell that it names."""
+        target = self.book.defined(name)
+        if target is None:
+            return []
+        if _ONE_CELL.fullmatch(target):
+            return [[self._cell(name)]]
+        found = _SHEET.search(target)
+        sheet = found and (found[2] or found[1].replace("''", "'"))
+        if not sheet or sheet not in self._package.sheets():
+            raise InputError(f"the sheet that {name} names was deleted, so the programme cannot be read: undo that")
+        rows = [[_plain(cell) for cell in row] for row in dict(sheet_rows(self._path, self._package, [sheet]))[sheet]]
+        return rows if any(cell is not None for row in rows for cell in row) else []
+
+
+def _plain(cell: Cell) -> Cell:
+    """A time of day or a duration is the number that the sheet holds."""
+    if isinstance(cell, datetime.time):
+        cell = datetime.datetime.combine(datetime.date.min, cell) - datetime.datetime.min
+    return cell / datetime.timedelta(days=1) if isinstance(cell, datetime.timedelta) else None if cell == "" else cell
+
+
+def _as_text(cell: Cell) -> str:
+    return "" if cell is None else syntax.write_number(cell) if isinstance(cell, float) else str(cell)
+
+
+def _in_use(row: dict[str, Cell]) -> bool:
+    return row["limit"] is not None or row["attachment"] is not None
+
+
+def _written(name: str, cell: Cell) -> str:
+    """A number as the notation has it. Text that is not plainly one is left for the notation to read or refuse."""
+    if (value := plain_number(cell)) is not None:
+        return syntax.write_number(value)
+    found = set(readings(str(cell)).values())
+    if len(found) > 1 and "," in cell:
+        raise InputError(f"{name} is the text {quote(cell)}, whose comma could be decimal or thousands: enter a number")
+    return syntax.write_number(next(iter(readings(cell).values()))) if found else str(cell)
+
+
+def _number(name: str, cell: Cell, *, unlimited: bool = False) -> float | None:
+    return None if is_blank(cell) else syntax.number(name, _written(name, cell), unlimited=unlimited)
+
+
+def _layer(number: int, row: dict[str, Cell], shared: dict[str, str]) -> Layer:
+    """As the add-in has it: an aad of 0 or a share of 100% does not replace one in the text that reads the losses."""
+    try:
+        own = {word: _written(word, row[word]) for word in _TERM_WORDS if not is_blank(row[word])}
+        own = {word: text for word, text in own.items() if (word, text) not in (("aad", "0"), ("share", "1"))}
+        if not is_blank(row["rate"]):
+            rates = row["rate"].split("/") if isinstance(row["rate"], str) else [row["rate"]]
+            own["reinstatement_rate"] = "/".join(_written("reinstatement_rate", rate) for rate in rates)
+        limit = _number("limit", row["limit"], unlimited=True)
+        layer = Layer(_number("attachment", row["attachment"]) or 0.0, terms=terms_from(shared | own))
+        layer = layer if limit is None else replace(layer, limit=limit)
+        money, rate = _number("quote", row["quote"]), _number("quote", row.get("quote_rate"))
+        checks.require(money is None or rate is None, "the quote is both a rate on line and money: clear one")
+        if money is not None and str(row["quote"]).rstrip().endswith("%"):
+            rate = money
+        return replace(layer, quote=money) if rate is None else quoted_on_line(layer, rate)
+    except InputError as error:
+        raise InputError(f"in layer {number} on the Inputs sheet, {error}") from None
