@@ -4,11 +4,12 @@ import itertools
 from typing import Any
 
 from workbooks.layout.draft import Chart, Draft
+from workbooks.layout.stacks import stacks
 from workbooks.layout.styles import GREY, INK, RULE, SERIES
 
 
 def drawn(book: Any, draft: Draft, spec: Chart) -> Any:
-    chart = (_tower if spec.kind == "tower" else _plot)(book, draft, spec)
+    chart = {"tower": _tower, "stacks": stacks}.get(spec.kind, _plot)(book, draft, spec)
     chart.set_chartarea({"border": {"none": True}})
     chart.set_size({"width": spec.size[0], "height": spec.size[1]})
     return chart

@@ -8,6 +8,9 @@ _LINED = {"bottom": 1, "bottom_color": RULE}
 _HEADER = {"bold": True, "font_color": "#FFFFFF", "bg_color": INK, "text_wrap": True}
 _INPUT = {"font_color": "#0000C0", "bg_color": "#FFF9E0", "border": 1, "border_color": RULE, "locked": False}
 _TILE = {"align": "center", "bg_color": "#E8F0FA", "left": 5, "right": 5, "border_color": "#FFFFFF"}
+_BANNER = {"bold": True, "bg_color": INK, "align": "left", "indent": 1}
+_FIGURE, _WORDS = {"align": "right", "shrink": True}, {"align": "left", "indent": 1, "text_wrap": True}
+_SUM = {"bold": True, "font_color": INK, "top": 1, "top_color": INK}
 STYLES: dict[str, dict[str, Any]] = {
     "title": {"bold": True, "font_size": 16, "font_color": INK},
     "note": {"font_color": GREY, "text_wrap": True, "valign": "top"},
@@ -35,6 +38,15 @@ STYLES: dict[str, dict[str, Any]] = {
     "fitted note": {"align": "left", "shrink": True, "font_size": 9},
     "tile label": {**_TILE, "font_color": GREY, "valign": "bottom"},
     "tile": {**_TILE, "bold": True, "font_size": 16, "font_color": INK, "shrink": True},
+    "banner": {**_BANNER, "font_size": 20, "font_color": "#FFFFFF", "text_wrap": True, "valign": "top"},
+    "banner label": {**_BANNER, "font_color": SERIES[2], "valign": "bottom"},
+    "slip": {**_LINED, **_FIGURE},
+    "slip text": {**_LINED, **_WORDS},
+    "slip premium": {**_LINED, **_FIGURE, "bold": True, "font_color": INK},
+    "slip header": {**_HEADER, "align": "right"},
+    "slip header text": {**_HEADER, **_WORDS},
+    "slip total": {**_SUM, **_FIGURE},
+    "slip total text": {**_SUM, **_WORDS},
     "date": {"num_format": "yyyy-mm-dd"},
 }
 ALERTS = {"OK": "#1E7145", "All checks": "#1E7145", "PASS": "#1E7145", "FAIL": "#C00000", "STALE": "#C00000"}

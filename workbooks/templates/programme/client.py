@@ -1,0 +1,59 @@
+"""What of a saved programme goes to the client, and what the sender should know of it."""
+
+import math
+from pathlib import Path
+
+from engine.checks import InputError, listed, quote
+from workbooks.layout.render import render
+from workbooks.macros.file_book import FileBook
+from workbooks.templates import offer
+from workbooks.templates.programme.saved import SavedProgramme
+from workbooks.xlsx.addresses import Area
+
+SHOWS_ALL = (
+    "It shows your losses, your assumptions and every technical price. "
+    "For a client, send an offer instead: Client Offer on the ribbon, or riskload share --client."
+)
+_FORMAT_1_QUOTES = 7
+"""How many columns they are after the limits."""
+
+
+def offer_from(path: Path) -> tuple[bytes, list[str]]:
+    """The offer's file, and notes for the sender. Only inputs are read, so no price in it can be stale."""
+    saved = SavedProgramme(path)
+    given, notes = saved.submission(tables=False), []
+    layers = offer.offered(given.layers, given.names)
+    page = offer.draft(given.cedent, layers)
+    if cells := _quotes_by_formula(saved.book):
+        _require_current(saved.book, cells)
+        notes.append(f"A quote that is a formula is offered at its saved value, so check {cells}.")
+    if unquoted := [x.name for x in layers if x.layer.quote is None]:
+        notes.append(f'With no quote on the Inputs sheet, these are shown as "Not quoted": {listed(unquoted)}.')
+    if silent := [x.name for x in layers if _open_ended(x)]:
+        notes.append(f"It states no reinstatements or annual limit for {listed(silent)}, as none were given.")
+    heading = f"It is headed {quote(given.cedent)}, and" if given.cedent.strip() else "It names no cedent, and"
+    return render(page), [f"{heading} shows only the layers, their terms and your quotes.", *notes]
+
+
+def _open_ended(offered: offer.Offered) -> bool:
+    layer = offered.layer
+    return math.isfinite(layer.limit) and math.isinf(layer.terms.aal) and not layer.terms.reinstated
+
+
+def _quotes_by_formula(book: FileBook) -> str:
+    areas = [Area.parse(target) for name in ("quotes", "quote_rates") if (target := book.defined(name))]
+    if not areas:
+        limits = Area.parse(book.defined("limits") or "")
+        areas = [limits._replace(column=limits.column + _FORMAT_1_QUOTES)]
+    cells = (Area(area.sheet, *place) for area in areas for place in area.places())
+    return listed([f"{cell.sheet}!{cell.cells}" for cell in cells if book.formula(cell)])
+
+
+def _require_current(book: FileBook, cells: str) -> None:
+    """A formula may follow a price, and a shared copy's prices do not follow its inputs."""
+    target = book.defined("inputs_changed")
+    if target and "#REF" not in target and book.read(Area.parse(target))[0][0]:
+        raise InputError(
+            f"the workbook's prices are stale, and a quote that is a formula ({cells}) may rest on them: "
+            "type it as a number, or restore the workbook and recalculate it"
+        )
