@@ -35,6 +35,6 @@ def stacks(book: Any, draft: Draft, spec: Chart) -> Any:
     chart.set_title({"none": True})
     chart.set_legend({"none": True})
     font = {"size": 10, "bold": True, "color": INK}
-    chart.set_x_axis({"num_font": font, "num_format": "@", "line": {"color": GREY}, "major_tick_mark": "none"})
+    chart.set_x_axis({"num_font": font, "num_format": "@", "line": {"none": True}, "major_tick_mark": "none"})
     chart.set_y_axis({"visible": False, "major_gridlines": {"visible": False}, "min": 0, "max": 1.001})
     return chart

@@ -9,7 +9,7 @@ _HEADER = {"bold": True, "font_color": "#FFFFFF", "bg_color": INK, "text_wrap": 
 _INPUT = {"font_color": "#0000C0", "bg_color": "#FFF9E0", "border": 1, "border_color": RULE, "locked": False}
 _TILE = {"align": "center", "bg_color": "#E8F0FA", "left": 5, "right": 5, "border_color": "#FFFFFF"}
 _BANNER = {"bold": True, "bg_color": INK, "align": "left", "indent": 1}
-_FIGURE, _WORDS = {"align": "right", "shrink": True}, {"align": "left", "indent": 1, "text_wrap": True}
+_FIGURE, _WORDS = {"align": "right", "indent": 1, "shrink": True}, {"align": "left", "indent": 1, "text_wrap": True}
 _SUM = {"bold": True, "font_color": INK, "top": 1, "top_color": INK}
 STYLES: dict[str, dict[str, Any]] = {
     "title": {"bold": True, "font_size": 16, "font_color": INK},
@@ -43,10 +43,11 @@ STYLES: dict[str, dict[str, Any]] = {
     "slip": {**_LINED, **_FIGURE},
     "slip text": {**_LINED, **_WORDS},
     "slip premium": {**_LINED, **_FIGURE, "bold": True, "font_color": INK},
-    "slip header": {**_HEADER, "align": "right"},
+    "slip header": {**_HEADER, "align": "right", "indent": 1},
     "slip header text": {**_HEADER, **_WORDS},
     "slip total": {**_SUM, **_FIGURE},
     "slip total text": {**_SUM, **_WORDS},
+    "unseen": {"font_color": "#FFFFFF", "font_size": 1},
     "date": {"num_format": "yyyy-mm-dd"},
 }
 ALERTS = {"OK": "#1E7145", "All checks": "#1E7145", "PASS": "#1E7145", "FAIL": "#C00000", "STALE": "#C00000"}

@@ -15,7 +15,7 @@ from workbooks.templates.offer.wording import Offered
 from workbooks.xlsx.values import Cell
 
 __all__ = ["Offered", "draft", "offered"]
-_WIDTHS = {"Layer": 16, "Limit": 14, "Excess of": 14, "Terms": 32, "Share": 9, "Premium": 14, "Rate on line": 11}
+_WIDTHS = {"Layer": 14, "Limit": 14, "Excess of": 14, "Terms": 34, "Share": 10, "Premium": 14, "Rate on line": 13}
 _TEXTS = ("Layer", "Terms")
 _NONE, _UNLIMITED, _UNQUOTED = "\N{EN DASH}", "Unlimited", "Not quoted"
 
@@ -38,14 +38,14 @@ def draft(cedent: str, layers: Sequence[Offered]) -> Draft:
     across, cedent = len(_WIDTHS), " ".join(cedent.split())
     page.put(1, 2, "REINSURANCE OFFER" if cedent else None, "banner label", span=across)
     page.put(2, 2, cedent or "Reinsurance offer", "banner", span=across)
-    page.heights |= {1: 28, 2: 16 + 26 * _lines(cedent, 48), 3: 12}
+    page.heights |= {1: 28, 2: 12 + 26 * _lines(cedent, 48), 3: 12}
     page.row = 4
     _headlines(page, layers)
     _table(page, layers)
     page.heights[page.row], page.row = 6, page.row + 1
     page.note(" ".join(_footnotes(layers)))
     page.heading("The tower (not to scale)")
-    picture.draw(page, layers, min(230 + 30 * len(layers), 530))
+    picture.draw(page, layers, min(330 + 25 * len(layers), 530))
     return book
 
 

@@ -8,10 +8,10 @@ from typing import NamedTuple
 from workbooks.layout.draft import GENERAL, Line, Sheet
 from workbooks.templates.offer.wording import Offered, short
 
-_THINNEST, _UNLIMITED = 0.1, 0.3
+_THINNEST, _UNLIMITED = 0.12, 0.3
 """Heights, as parts of the tower's top."""
 _MOST_NAMED, _LONGEST_NAME = 2, 22
-_UNSEEN, _WIDTH = ";;;", 800
+_WIDTH = 820
 
 
 class _Block(NamedTuple):
@@ -71,9 +71,9 @@ def draw(page: Sheet, layers: Sequence[Offered], height: int) -> None:
 
     def row(key: str, label: str, values: Sequence[float | str | None]) -> str:
         line = Line(page, (page.row, 2), (0, 1), range(1, len(stacks) + 1))
-        page.fill(key, line, values, "open", _UNSEEN, None)
+        page.fill(key, line, values, "unseen", GENERAL, None)
         page.row += 1
-        return f"={page.put(page.row - 1, 2, label, 'open', _UNSEEN)}"
+        return f"={page.put(page.row - 1, 2, label, 'unseen')}"
 
     row("stacks", " ", [title if len(kinds) > 1 else " " for title, *_ in stacks])
     for place, (title, n, stack) in enumerate(stacks):
