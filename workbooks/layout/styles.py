@@ -8,8 +8,8 @@ _LINED = {"bottom": 1, "bottom_color": RULE}
 _HEADER = {"bold": True, "font_color": "#FFFFFF", "bg_color": INK, "text_wrap": True}
 _INPUT = {"font_color": "#0000C0", "bg_color": "#FFF9E0", "border": 1, "border_color": RULE, "locked": False}
 _TILE = {"align": "center", "bg_color": "#E8F0FA", "left": 5, "right": 5, "border_color": "#FFFFFF"}
-_BANNER = {"bold": True, "bg_color": INK, "align": "left", "indent": 1}
-_FIGURE, _WORDS = {"align": "right", "indent": 1, "shrink": True}, {"align": "left", "indent": 1, "text_wrap": True}
+_BANNER = {"bold": True, "bg_color": INK, "align": "left", "indent": 2}
+_FIGURE, _WORDS = {"align": "right", "shrink": True}, {"align": "left", "indent": 2, "text_wrap": True}
 _SUM = {"bold": True, "font_color": INK, "top": 1, "top_color": INK}
 STYLES: dict[str, dict[str, Any]] = {
     "title": {"bold": True, "font_size": 16, "font_color": INK},
@@ -43,7 +43,7 @@ STYLES: dict[str, dict[str, Any]] = {
     "slip": {**_LINED, **_FIGURE},
     "slip text": {**_LINED, **_WORDS},
     "slip premium": {**_LINED, **_FIGURE, "bold": True, "font_color": INK},
-    "slip header": {**_HEADER, "align": "right", "indent": 1},
+    "slip header": {**_HEADER, "align": "right"},
     "slip header text": {**_HEADER, **_WORDS},
     "slip total": {**_SUM, **_FIGURE},
     "slip total text": {**_SUM, **_WORDS},

@@ -15,7 +15,8 @@ from workbooks.templates.offer.wording import Offered
 from workbooks.xlsx.values import Cell
 
 __all__ = ["Offered", "draft", "offered"]
-_WIDTHS = {"Layer": 14, "Limit": 14, "Excess of": 14, "Terms": 34, "Share": 10, "Premium": 14, "Rate on line": 13}
+_WIDTHS = {"Layer": 17, "Limit": 13, "Excess of": 14, "Terms": 35, "Share": 8, "Premium": 14, "Rate on line": 12}
+_MARGIN = 2
 _TEXTS = ("Layer", "Terms")
 _NONE, _UNLIMITED, _UNQUOTED = "\N{EN DASH}", "Unlimited", "Not quoted"
 
@@ -33,9 +34,9 @@ def draft(cedent: str, layers: Sequence[Offered]) -> Draft:
         'quotes on the Inputs sheet, or price with them, as in --layer "5m xs 5m, quote=15%"',
     )
     book = Draft("offer")
-    page = Sheet(book, "Offer", [1.5, *_WIDTHS.values()], portrait=True)
+    page = Sheet(book, "Offer", [1.5, *_WIDTHS.values(), _MARGIN], portrait=True)
     book.sheets.append(page)
-    across, cedent = len(_WIDTHS), " ".join(cedent.split())
+    across, cedent = len(page.widths) - 1, " ".join(cedent.split())
     page.put(1, 2, "REINSURANCE OFFER" if cedent else None, "banner label", span=across)
     page.put(2, 2, cedent or "Reinsurance offer", "banner", span=across)
     page.heights |= {1: 28, 2: 12 + 26 * _lines(cedent, 48), 3: 12}
@@ -86,7 +87,7 @@ def _headlines(page: Sheet, layers: Sequence[Offered]) -> None:
     for label, value, form, span in (
         (f"Limit for the share{which}", _amount(line), _money([line]), 3),
         (f"Premium{which}", premium, _money([premium]), 1),
-        ("Rate on line", _rate(premium, line), FINE_PERCENT, 3),
+        ("Rate on line", _rate(premium, line), FINE_PERCENT, 4),
     ):
         page.put(page.row, column, label, "tile label", span=span)
         page.put(page.row + 1, column, value, "tile", form, span)
@@ -104,13 +105,14 @@ def _table(page: Sheet, layers: Sequence[Offered]) -> None:
         for column, (label, value, form) in enumerate(zip(_WIDTHS, values, forms, strict=True), start=2):
             style = f"{look} text" if label in _TEXTS else look
             page.put(page.row, column, value, "slip premium" if (look, label) == ("slip", "Premium") else style, form)
+        page.put(page.row, len(page.widths), None, look)
         page.heights[page.row], page.row = min(height, 409), page.row + 1
 
     row("slip header", list(_WIDTHS), 24)
     for x in layers:
         terms, premium = "\n".join(x.terms) or _NONE, x.layer.quote
         figures = x.layer.terms.share, premium or _UNQUOTED, _rate(premium or 0, x.line)
-        lines = max(_lines(x.name, _WIDTHS["Layer"] - 2), _lines(terms, _WIDTHS["Terms"]))
+        lines = max(_lines(x.name, _WIDTHS["Layer"] - 3), _lines(terms, _WIDTHS["Terms"] - 1))
         row("slip", [x.name, _amount(x.limit), x.excess, terms, *figures], 10 + 13 * lines)
     if len(layers) > 1:
         premium, line = _totals(layers)

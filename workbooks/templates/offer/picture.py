@@ -11,7 +11,7 @@ from workbooks.templates.offer.wording import Offered, short
 _THINNEST, _UNLIMITED = 0.12, 0.3
 """Heights, as parts of the tower's top."""
 _MOST_NAMED, _LONGEST_NAME = 2, 22
-_WIDTH = 820
+_WIDTH = 840
 
 
 class _Block(NamedTuple):
