@@ -53,6 +53,12 @@ def is_aggregate(layer: Layer) -> bool:
     return math.isfinite(terms.aal) and (stop_loss or terms.aal < layer.limit)
 
 
+def is_stop_loss(layer: Layer) -> bool:
+    """Whether it is the aal in excess of the aad, on the year's total. Any limit only caps the claims."""
+    open_ended = math.isinf(layer.limit) and layer.terms.aad > 0
+    return layer.attachment == 0 and not layer.terms.reinstated and (is_aggregate(layer) or open_ended)
+
+
 def line_of(layer: Layer) -> float:
     """What a rate on line is a rate on, for the share."""
     line = layer.terms.aal if is_aggregate(layer) else layer.limit

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from engine import Layer
 from engine.checks import roughly, show
-from engine.programme.layer import is_aggregate
+from engine.programme.layer import is_aggregate, is_stop_loss
 
 
 class Offered(NamedTuple):
@@ -15,9 +15,7 @@ class Offered(NamedTuple):
 
     @property
     def stop_loss(self) -> bool:
-        layer, terms = self.layer, self.layer.terms
-        open_ended = math.isinf(layer.limit) and terms.aad > 0
-        return layer.attachment == 0 and not terms.reinstated and (is_aggregate(layer) or open_ended)
+        return is_stop_loss(self.layer)
 
     @property
     def limit(self) -> float:
@@ -42,9 +40,8 @@ class Offered(NamedTuple):
         """Only those that were stated. What a blank means depends on the losses, which an offer does not know."""
         layer, terms = self.layer, self.layer.terms
         if self.stop_loss:
-            return ["Stop loss, on the year's total"] + [f"Each loss counts up to {show(layer.limit)}"] * math.isfinite(
-                layer.limit
-            )
+            capped = [f"Each loss counts up to {show(layer.limit)}"] * math.isfinite(layer.limit)
+            return ["Stop loss, on the year's total", *capped]
         stated = {
             _reinstatements(layer): terms.reinstated,
             f"Annual deductible {show(terms.aad)}": terms.aad > 0,

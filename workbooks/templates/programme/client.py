@@ -7,15 +7,21 @@ from engine.checks import InputError, listed, quote
 from workbooks.layout.render import render
 from workbooks.macros.file_book import FileBook
 from workbooks.templates import offer
-from workbooks.templates.programme.saved import SavedProgramme
+from workbooks.templates.programme.saved import SavedProgramme, is_programme
 from workbooks.xlsx.addresses import Area
+from workbooks.xlsx.package import Package
 
-SHOWS_ALL = (
+_SHOWS_ALL = (
     "It shows your losses, your assumptions and every technical price. "
     "For a client, send an offer instead: Client Offer on the ribbon, or riskload share --client."
 )
 _FORMAT_1_QUOTES = 7
 """How many columns they are after the limits."""
+
+
+def warnings(package: Package) -> list[str]:
+    """For whoever shares the whole workbook."""
+    return [_SHOWS_ALL] * is_programme(package)
 
 
 def offer_from(path: Path) -> tuple[bytes, list[str]]:
