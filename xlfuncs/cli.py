@@ -88,7 +88,9 @@ def _parser() -> argparse.ArgumentParser:
     simulate = command("simulate", "books", "simulate a fund workbook as it stands", writes=True)
     simulate.add_argument("--path", metavar="RANK", help="put the path of this rank, such as 1%%, into Table 4")
     share = command("share", "books", "write a copy of a workbook that needs no add-in", writes=True)
-    share.add_argument("--restore", action="store_true", help="revive the formulas of a shared copy")
+    kind = share.add_mutually_exclusive_group()
+    kind.add_argument("--restore", action="store_true", help="revive the formulas of a shared copy")
+    kind.add_argument("--client", action="store_true", help="write a programme's one-page offer: only terms and quotes")
     for sub in (solve, simulate, share):
         sub.add_argument("book", type=Path)
         sub.add_argument("--out", type=Path, help="the file to write (by default, beside the workbook)")

@@ -16,7 +16,7 @@ _LOOKS = {
 
 
 def stacks(book: Any, draft: Draft, spec: Chart) -> Any:
-    """Each series is one block, with a height up to 1 in one stack. Its key starts with its look, or else is a space."""
+    """Each series is one block, with a height up to 1 in one stack. Its key starts with its look, if it shows."""
     chart, titles = book.add_chart({"type": "column", "subtype": "stacked"}), draft.lines[spec.categories]
     count = len(titles.positions)
     for name, key in spec.series.items():

@@ -10,6 +10,7 @@ from workbooks.layout.render import render
 from workbooks.macros.file_book import open_package
 from workbooks.sharing import share as sharing
 from workbooks.templates.catalogue import TEMPLATES, build_template
+from workbooks.templates.programme import client
 from workbooks.xlsx.package import write_whole
 from xlfuncs.addin import self_test
 from xlfuncs.functions.declare import DECLARATIONS
@@ -35,13 +36,21 @@ def require_other_file(source: Path, target: Path) -> None:
 def share(source: Path, target: Path, *, restore: bool, overwrite: bool) -> str:
     package = open_package(source)
     require_other_file(source, target)
+    warnings = [] if restore else client.warnings(package)
     outcome = sharing.restore(package) if restore else sharing.share(package, [*DECLARATIONS, WHY.name])
     write_whole(target, outcome.workbook, overwrite=overwrite)
     count = f"{outcome.formulas:,} riskload formula{'' if outcome.formulas == 1 else 's'}"
     done = f"with {count} revived" if restore else f"with {count} fixed as values and shaded orange"
-    return "\n".join(
-        [f"Wrote {target}, {done if outcome.formulas or restore else 'which needs no add-in'}.", *outcome.notes]
-    )
+    wrote = f"Wrote {target}, {done if outcome.formulas or restore else 'which needs no add-in'}."
+    return "\n".join([wrote, *outcome.notes, *warnings])
+
+
+def offer(source: Path, target: Path, *, overwrite: bool) -> str:
+    require_other_file(source, target)
+    checks.require(target.suffix.lower() == ".xlsx", "the offer's name must end in .xlsx")
+    workbook, notes = client.offer_from(source)
+    write_whole(target, workbook, overwrite=overwrite)
+    return "\n".join([f"Wrote {target}.", *notes])
 
 
 def describe_fund(price: engine.FundPrice) -> str:

@@ -55,6 +55,7 @@ BUTTONS = (
         "simulate",
         _SIMULATION,
     ),
+    Button("Client Offer", "Send", "FilePrintPreview", "Save a page of only the layers, terms and quotes.", "Offer"),
     Button("Share", "Send", "FileSendAsAttachment", "Save a copy that works with no add-in.", "Share"),
     Button("Restore", "Send", "Refresh", "Save a copy of a shared workbook with its formulas revived.", "Restore"),
     Button("Why This Error", "Help", "ErrorChecking", "Say why the selected cell was refused.", "Why"),

@@ -72,10 +72,10 @@ def _snapshot_name(extension: str) -> str:
     return str(Path(tempfile.mkdtemp(prefix=_SNAPSHOTS)) / f"snapshot{extension}")
 
 
-def _through_snapshot(snapshot: str, target: str, *, restore: bool) -> str:
+def _through_snapshot(action: Callable[..., str], snapshot: str, target: str, **options: bool) -> str:
     source = Path(snapshot)
     try:
-        return actions.share(source, file_path(target), restore=restore, overwrite=True)
+        return action(source, file_path(target), overwrite=True, **options)
     finally:
         if source.parent.name.startswith(_SNAPSHOTS):
             shutil.rmtree(source.parent, ignore_errors=True)
@@ -105,8 +105,9 @@ ON_BOOKS: dict[str, Callable[..., str]] = {
 _OTHERS: dict[str, Callable[..., str]] = {
     "new_template": _new_template,
     "snapshot_name": _snapshot_name,
-    "share": lambda snapshot, target: _through_snapshot(snapshot, target, restore=False),
-    "restore": lambda snapshot, target: _through_snapshot(snapshot, target, restore=True),
+    "share": lambda snapshot, target: _through_snapshot(actions.share, snapshot, target, restore=False),
+    "offer": lambda snapshot, target: _through_snapshot(actions.offer, snapshot, target),
+    "restore": lambda snapshot, target: _through_snapshot(actions.share, snapshot, target, restore=True),
     "local_path": lambda address: str(onedrive.local_path(address)),
     "write_help": _write_help,
     "show_help": _show_help,

@@ -54,5 +54,9 @@ def simulate(options: Namespace) -> None:
 
 
 def share(options: Namespace) -> None:
+    if options.client:
+        target = options.out or options.book.parent / f"{options.book.stem}-offer.xlsx"
+        print(actions.offer(options.book, target, overwrite=options.force))
+        return
     target = _target(options, "restored" if options.restore else "shared")
     print(actions.share(options.book, target, restore=options.restore, overwrite=options.force))

@@ -87,7 +87,8 @@ def price(options: Namespace) -> int:
 
         print_report(report, assumptions)
         if options.out:
-            print(f"\nWrote {options.out}. To mail it, make a copy that needs no add-in with riskload share.")
+            mail = "For a copy that needs no add-in, use riskload share; for a client's offer, add --client."
+            print(f"\nWrote {options.out}. {mail}")
     for refusal in refusals:
         print(f"riskload: {refusal}", file=sys.stderr)
     return int(bool(refusals))

@@ -128,9 +128,11 @@ def test_only_a_programme_is_warned_of_or_offered(run):
     assert "not a programme" in run("share", "--client", "kreps-single.xlsx")[2]
 
 
-@pytest.mark.parametrize("name", ["programme.xlsx", "programme-shared.xlsx"])
-def test_format_1(send, name):
-    rows = table(send(ROOT / "tests/released/format-1" / name)[0])
+@pytest.mark.parametrize("restored", [False, True])
+def test_format_1(send, run, restored):
+    shared = ROOT / "tests/released/format-1/programme-shared.xlsx"
+    run("share", "--restore", shared, "--out", "restored.xlsx")
+    rows = table(send("restored.xlsx" if restored else shared)[0])
     assert [row[5] for row in rows] == [1e6, 1.9e6, 1.5e6, 1.75e6, 6.15e6]
     assert rows[-1][6] == pytest.approx(6.15 / 95)
 
@@ -177,7 +179,10 @@ def test_the_ribbon_writes_it_from_a_snapshot(programme, send):
         ("unlimited xs 0, aad=5m, quote=7", ["Unlimited", 5e6, "Stop loss, on the year's total", 1, 7, DASH]),
         ("2 xs 1, reinstatements=0, quote=1", [2, 1, "No reinstatement", 1, 1, 0.5]),
         ("2 xs 1, reinstatements=2, reinstatement_rate=0, quote=1", [2, 1, "2 free reinstatements", 1, 1, 0.5]),
-        ("2 xs 1, reinstatement_rate=50%, quote=1", [2, 1, "Unlimited reinstatements at 50%", 1, 1, 0.5]),
+        (
+            "2 xs 1, reinstatements=unlimited, reinstatement_rate=50%, quote=1",
+            [2, 1, "Unlimited reinstatements at 50%", 1, 1, 0.5],
+        ),
         ("0 xs 0, share=0, quote=1", [0, 0, DASH, 0, 1, DASH]),
     ],
 )

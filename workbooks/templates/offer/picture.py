@@ -67,7 +67,7 @@ def draw(page: Sheet, layers: Sequence[Offered], height: int) -> None:
     stacks = [(title, n, stack) for title, own in kinds.items() for n, stack in enumerate(_stacks(own))]
     if not stacks:
         return
-    top, series = page.row, {}
+    top, series = page.row, dict[str, str]()
 
     def row(key: str, label: str, values: Sequence[float | str | None]) -> str:
         line = Line(page, (page.row, 2), (0, 1), range(1, len(stacks) + 1))

@@ -8,7 +8,7 @@ from workbooks.templates import common
 def sheet(book: Draft) -> None:
     common.guide_sheet(
         book,
-        "This workbook reprices with the riskload add-in. To mail it, press Share on the riskload ribbon.",
+        "This workbook reprices with the riskload add-in. To mail it, press Share, or for a client, Client Offer.",
         [
             "Clear the Losses sheet and paste a table with its headers, or press Import Losses. It may be a "
             "year-event table, a claims listing, an event loss table, an exceedance curve, or a list of annual "

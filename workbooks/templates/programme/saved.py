@@ -20,7 +20,9 @@ from workbooks.templates.programme import FORMAT
 from workbooks.templates.programme.inputs import LAYER_COLUMNS
 from workbooks.templates.programme.submission import Submission
 from workbooks.xlsx.addresses import Area
+from workbooks.xlsx.package import Package
 from workbooks.xlsx.values import Cell, error_name, is_blank, plain_number, readings
+from workbooks.xlsx.workbook_xml import names
 
 _PRICED = {"programme": FORMAT}
 """The templates that hold a programme, each with the latest format that can be read."""
@@ -29,6 +31,10 @@ _FORMAT_1 = ("name", "limit", "attachment", "aad", "aal", "reinstatements", "rat
 _TERM_WORDS = ("aad", "aal", "reinstatements", "share")
 _SHEET = re.compile(r"'((?:[^']|'')+)'!|([\w.]+)!")
 _ONE_CELL = re.compile(rf"(?:{_SHEET.pattern})\$?[A-Z]+\$?\d+")
+
+
+def is_programme(package: Package) -> bool:
+    return any(name.name == "riskload_template" and name.target.strip('"') in _PRICED for name in names(package))
 
 
 class SavedProgramme:

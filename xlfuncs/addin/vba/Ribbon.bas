@@ -72,6 +72,10 @@ Private Sub PressImport(control As Object)
     Report answer
 End Sub
 
+Private Sub PressOffer(control As Object)
+    CopyThrough "offer", " (offer)"
+End Sub
+
 Private Sub PressShare(control As Object)
     CopyThrough "share", " (shared)"
 End Sub
@@ -91,6 +95,7 @@ End Sub
 Private Sub CopyThrough(ByVal macroName As String, ByVal suffix As String)
     Dim stem As String
     Dim extension As String
+    Dim ending As String
     Dim target As String
     Dim snapshot As String
     If Not HasCells() Then Exit Sub
@@ -100,7 +105,9 @@ Private Sub CopyThrough(ByVal macroName As String, ByVal suffix As String)
         extension = Mid$(stem, InStrRev(stem, "."))
         stem = Left$(stem, InStrRev(stem, ".") - 1)
     End If
-    target = AskTarget(stem & suffix & extension, "Excel workbook (*" & extension & "), *" & extension)
+    ending = extension
+    If macroName = "offer" Then ending = ".xlsx"
+    target = AskTarget(stem & suffix & ending, "Excel workbook (*" & ending & "), *" & ending)
     If Len(target) = 0 Then Exit Sub
     snapshot = CallMacro("snapshot_name", Array(extension))
     If IsRefusal(snapshot) Then
