@@ -9,7 +9,7 @@ from engine.checks import InputError, listed, roughly, show
 from engine.layers.cover import Cover
 from engine.losses.distribution import Distribution
 from engine.losses.events import EventModel
-from engine.programme.layer import UNREACHED, is_aggregate
+from engine.programme.layer import UNREACHED, is_aggregate, is_stop_loss
 from engine.programme.pricing import Pricing
 from engine.programme.remote import RETURN_PERIOD, remote_part
 
@@ -53,7 +53,7 @@ def _largest_and_top(cover: Cover, *, aggregate: bool) -> tuple[str, float, floa
 
 def _free_cover(p: Pricing) -> Iterator[str]:
     layer = p.risk.layer
-    what, largest, top = _largest_and_top(p.risk.sliced(), aggregate=is_aggregate(layer))
+    what, largest, top = _largest_and_top(p.risk.sliced(), aggregate=is_aggregate(layer) or is_stop_loss(layer))
     if top - largest > _SLIGHT * min(layer.limit, layer.terms.aal, 1e300):
         part = "all the cover" if math.isinf(top) else f"the {roughly(top - largest)} of cover"
         yield (

@@ -35,8 +35,12 @@ def match_assumptions(
     assumptions = assumptions or Assumptions()
     risks = [Risk(loss, layer) for layer in programme if layer.quote is not None or loss_ratio is not None]
     checks.require(len(risks) > 0, "there is nothing to match: give a layer its quote, or give a loss ratio")
-    for risk in risks:
-        _named(risk, lambda risk: checks.require(risk.reached, UNREACHED))
+    try:
+        for risk in risks:
+            _named(risk, lambda risk: checks.require(risk.reached, UNREACHED))
+    except InputError as error:
+        left_out = "its quote" if loss_ratio is None else "that layer"
+        raise InputError(f"{error}{f'. To match the others, leave out {left_out}' * (len(risks) > 1)}") from None
     if loss_ratio is None:
         gross = sum(risk.layer.quote or 0.0 for risk in risks)
     else:

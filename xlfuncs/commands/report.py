@@ -48,6 +48,20 @@ def _terms(layer: dict[str, Any]) -> str:
     return "\n".join(parts + [f"share {100 * layer['share']:g}%"] * (layer["share"] != 1))
 
 
+def _width(column: list[str]) -> int:
+    return 2 + max(len(line) for cell in column for line in cell.split("\n"))
+
+
+def _fitted(columns: list[list[str]], room: int) -> list[list[list[str]]]:
+    """The columns in order, with as many to a table as there is room for."""
+    parts = [columns[:1]]
+    for column in columns[1:]:
+        if sum(map(_width, [*parts[-1], column])) > room:
+            parts.append([])
+        parts[-1].append(column)
+    return parts
+
+
 def print_report(report: dict[str, Any], assumptions: Assumptions) -> None:
     """Layers are columns, in as many tables as the terminal's width needs, so that no figure is ever cut."""
     console, layers = Console(markup=False, highlight=False, emoji=False), report["layers"]
@@ -63,17 +77,16 @@ def print_report(report: dict[str, Any], assumptions: Assumptions) -> None:
     columns = [
         [layer["layer"], _terms(layer), *(_figure(label, layer, decimals) for label in labels)] for layer in layers
     ]
-    width = 2 + max(len(line) for column in columns for cell in column for line in cell.split("\n"))
-    console.width = max(console.width, label_width + width)
-    fit = (console.width - label_width) // width
-    for start in range(0, len(columns), fit):
-        part = columns[start : start + fit]
+    console.width = max(console.width, label_width + max(map(_width, columns)))
+    for part in _fitted(columns, console.width - label_width):
         table = Table("", box=box.HORIZONTALS, show_edge=False, pad_edge=False, collapse_padding=True)
         for column in part:
             table.add_column(column[0], justify="right", no_wrap=True)
         for row, label in enumerate(("terms", *labels), start=1):
             if any(column[row] for column in part):
-                table.add_row(label, *(column[row] for column in part), end_section=label in ruled)
+                table.add_row(label, *(column[row] for column in part))
+            if label in ruled:
+                table.add_section()
         console.print("", table, sep="\n")
     own = (layer["notes"] + (layer["book"]["notes"] if book else []) for layer in layers)
     remarks = notes.grouped([layer["layer"] for layer in layers], own)

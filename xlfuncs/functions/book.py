@@ -96,12 +96,12 @@ def BOOK_IMPACT(
         values = [notes] if wanted == ["notes"] else [impact.figure(wanted[0]) for impact in impacts]
         return shaped(values, attachment, limit)
 
-    def row(label: str | None) -> list[Any]:
-        if label == "notes":
-            return [notes, *[""] * (len(layers) - 1)]
-        return [entry(partial(one.figure, label)) if label and label in one.labels else "" for one in impacts]
-
-    if len(wanted) > 1:
-        return [row(label) for label in wanted]
-    labels = [label for label in BOOK_ROWS if any(label in impact.labels for impact in impacts)]
-    return pick(None, {label: row(label) for label in (*labels, "notes")})
+    given = [label for label in BOOK_ROWS if any(label in impact.labels for impact in impacts)]
+    labels = wanted if len(wanted) > 1 else [*given, "notes"]
+    # Layer by layer, since a loss keeps the annual totals of only its last few layers.
+    columns = [
+        [entry(partial(one.figure, label)) if label and label in one.labels else "" for label in labels]
+        for one in impacts
+    ]
+    rows = [[notes, *row[1:]] if label == "notes" else row for label, *row in zip(labels, *columns, strict=True)]
+    return rows if len(wanted) > 1 else pick(None, dict(zip(map(str, labels), rows, strict=True)))

@@ -10,7 +10,7 @@ from engine import checks
 from engine.checks import roughly
 from engine.notation.contract import term_settings, terms_from, write_match
 from engine.programme.assumptions import OPTIONAL
-from engine.programme.layer import quoted_on_line
+from engine.programme.layer import is_stop_loss, quoted_on_line
 from engine.programme.match import match_assumptions
 from engine.programme.rows import FIGURES, QUOTE_FIGURES, ROWS, TECHNICAL_FIGURES
 from workbooks.tables.sources import split_terms
@@ -118,7 +118,7 @@ def _short_name(layer: engine.Layer) -> str:
         return "unlimited" if math.isinf(value) else roughly(value, 6)
 
     name, terms = f"{amount(layer.limit)} xs {amount(layer.attachment)}", layer.terms
-    return f"{amount(terms.aal)} xs {amount(terms.aad)} a year" if layer.attachment == 0 and terms.aad else name
+    return f"{amount(terms.aal)} xs {amount(terms.aad)} a year" if is_stop_loss(layer) else name
 
 
 def _notes(price: engine.LayerPrice, of_losses: tuple[str, ...]) -> str:

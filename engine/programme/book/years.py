@@ -1,6 +1,7 @@
 """A book and a cedent's losses on the same years."""
 
 import math
+from collections.abc import Iterator
 
 import numpy as np
 
@@ -13,7 +14,9 @@ from engine.losses.events import YearTable
 from engine.programme.book.impact import Book
 
 _APART = "the losses and the book are not from one catalogue"
-_FEW_YEARS = 10
+_FEW_YEARS, _SIMULATED = 10, 1000
+_BY_CHANCE = 3.0
+"""In standard errors of a correlation."""
 
 
 class YearBook(Book):
@@ -50,18 +53,36 @@ class YearBook(Book):
         self._tails: dict[float, tuple[float, float]] = {}
 
     def notes(self, probability: float) -> list[str]:
-        worst = (self.loss.years or math.inf) * (1 - probability)
-        if not worst < _FEW_YEARS - 1e-6:
-            return [self.basis]
-        rests = f"the worst {math.ceil(worst - 1e-6) or 1} of {self.loss.years:,} years"
-        return [f"the marginal TVaR rests on {rests}, so use more years or a lower safety_probability", self.basis]
+        return [*self._unrelated(), *self._short_tail(probability), self.basis]
 
-    def _recoveries(self, cover: Cover) -> Real:
-        return np.clip(self.loss.year_totals(cover.attachment[0], cover.limit[0]) - cover.start[0], 0, cover.width[0])
+    def _unrelated(self) -> Iterator[str]:
+        """Two simulations of one length pass every other test, and would make any layer look diversifying."""
+        weights = self.loss.weights
+        years = self.loss.years or weights.sum() / (weights @ weights)
+        mean, variance, deviations = self.loss.gross
+        if years >= _SIMULATED - 1e-6 and (spread := math.sqrt(variance * self.variance)):
+            correlation = float((deviations + mean) @ self._leverage) / spread
+            if abs(correlation) < _BY_CHANCE / math.sqrt(years):
+                yield (
+                    f"the gross losses' correlation with the book is {correlation:.3f}, which chance alone could give, "
+                    "so check that both are from one simulation"
+                )
+
+    def _short_tail(self, probability: float) -> Iterator[str]:
+        worst = (self.loss.years or math.inf) * (1 - probability)
+        if worst < _FEW_YEARS - 1e-6:
+            rests = f"the worst {math.ceil(worst - 1e-6) or 1} of {self.loss.years:,} years"
+            yield f"the marginal TVaR rests on {rests}, so use more years or a lower safety_probability"
+
+    def _recoveries(self, cover: Cover) -> tuple[Real, Real]:
+        """The years in which the cover pays, and how much."""
+        totals = self.loss.year_totals(cover.attachment[0], cover.limit[0])
+        years = np.flatnonzero(totals > cover.start[0])
+        return years, np.minimum(totals[years] - cover.start[0], cover.width[0])
 
     def covariances(self, cover: Cover, tops: Real) -> Real:
-        recoveries = self._recoveries(cover)
-        return np.array([np.minimum(recoveries, top) @ self._leverage for top in tops])
+        years, recoveries = self._recoveries(cover)
+        return np.minimum(recoveries, tops[:, None]) @ self._leverage[years]
 
     def _tail(self, totals: Real, probability: float, floor: float) -> tuple[float, float]:
         """The quantile and the TVaR, given that the quantile is at least `floor`."""
@@ -71,13 +92,20 @@ class YearBook(Book):
         level = float(tail.quantile(probability))
         return level, level + float(weights @ np.maximum(amounts - level, 0)) / (1 - probability)
 
+    def _floor(self, probability: float) -> float:
+        """An amount that the book's quantile is at least, found without sorting every year."""
+        rank = max(int(len(self._totals) * (2 * probability - 1)) - 2, 0)
+        floor = float(np.partition(self._totals, rank)[rank])
+        return floor if self._weights @ (self._totals >= floor) > 1.01 * (1 - probability) else 0.0
+
     def marginal_tvar(self, cover: Cover, probability: float) -> float:
         if probability not in self._tails:
-            self._tails[probability] = self._tail(self._totals, probability, 0.0)
+            self._tails[probability] = self._tail(self._totals, probability, self._floor(probability))
         level, before = self._tails[probability]
-        totals, recoveries = self._totals.copy(), self._recoveries(cover)
-        totals[: len(recoveries)] += cover.terms.share * recoveries
-        return self._tail(totals, probability, level)[1] - before
+        totals, (years, recoveries) = self._totals.copy(), self._recoveries(cover)
+        totals[years] += cover.terms.share * recoveries
+        added = self._tail(totals, probability, level)[1] - before
+        return added if added > 1e-12 * before else 0.0
 
 
 def _require_same_years(labels: Real, book_labels: Real, listed: int, years: int) -> None:

@@ -143,3 +143,34 @@ def test_thousands_of_events_against_their_exact_convolution():
     losses, book = (table("event id,rate,loss", range(3000), rates, column) for column in (amounts, own))
     found = xlfuncs.BOOK_IMPACT(losses, book, 400, 2000, "aad=700, aal=3100", item="correlation")
     assert found == pytest.approx(expected, rel=2e-5)
+
+
+@pytest.mark.parametrize("related", [False, True])
+def test_a_book_from_another_simulation_of_the_same_length_is_cautioned(related):
+    ours, other = np.random.default_rng(3).gamma(2, 1e6, (2, 2000))
+    loss, book = ([["year", "loss"], *enumerate(side.tolist(), 1)] for side in (ours, other + related * ours / 4))
+    notes = xlfuncs.BOOK_IMPACT(loss, book, 2e6, 2e6, "years=2000", "years=2000", item="notes")
+    assert (f"{np.corrcoef(ours, other)[0, 1]:.3f}, which chance alone could give" in notes) != related
+    assert ("chance alone" in notes) != related
+
+
+@pytest.mark.parametrize("probability", [0.4, 0.9, 0.99])
+def test_marginal_tvar_where_the_books_worst_years_weigh_little(probability):
+    rng = np.random.default_rng(4)
+    own, counts = np.sort(rng.gamma(2, 10, 200)), np.repeat([19, 1], 100)
+    ours = rng.gamma(2, 10, 200)
+    loss, book = (
+        [["year", "weight", "loss"], *zip(range(1, 201), counts / 2000, side, strict=True)] for side in (ours, own)
+    )
+    worst = round(2000 * (1 - probability))
+    before, after = (np.sort(np.repeat(x, counts))[-worst:].mean() for x in (own, own + np.clip(ours - 20, 0, 15)))
+    found = xlfuncs.BOOK_IMPACT(loss, book, 20, 15, "", "", None, f"safety_probability={probability}", "marginal TVaR")
+    assert found == pytest.approx(after - before)
+
+
+def test_a_table_of_many_layers_sums_each_layers_years_once(monkeypatch):
+    summed, distribution = [], engine.YearTable.distribution
+    monkeypatch.setattr(engine.YearTable, "distribution", lambda *given: summed.append(1) or distribution(*given))
+    table = [["year", "loss"], *((year, 3.25 * year) for year in range(1, 21))]
+    xlfuncs.BOOK_IMPACT(table, table, list(range(10)), 5, "years=20", "years=20", "50%")
+    assert len(summed) == 10

@@ -125,3 +125,22 @@ def test_a_count_or_a_share_may_be_whole_only_up_to_rounding():
     assert terms == engine.Terms(0, math.inf, 3, (1, 1, 0), 1)
     with pytest.raises(engine.InputError, match=r"not 2\.99999"):
         engine.parse_terms("reinstatements=2.99999, reinstatement_rate=0")
+
+
+def test_an_unlimited_stop_loss_is_held_against_the_largest_year_and_not_the_largest_loss():
+    table = engine.YearTable(np.array([0, 0, 0, 1]), [4, 5, 6, 7], 2)
+    assert "the largest year's total is 15, so all the cover" in cautions(table, "unlimited xs 0, aad=10")
+
+
+@pytest.mark.parametrize(
+    ("limit", "terms", "name"),
+    [(9, f"aad=1, {PAID}", "9 xs 0"), (9, "aad=1", "9 xs 0"), (9, "aad=1, aal=20", "20 xs 1 a year")],
+)
+def test_only_a_stop_loss_is_named_as_one(limit, terms, name):
+    assert xlfuncs.PRICE_PROGRAMME(YEARS, 0, limit, "years=10", terms, item="cautions").startswith(f"{name}: ")
+
+
+def test_a_layer_that_stops_a_match_says_how_to_match_the_others():
+    with pytest.raises(engine.InputError, match="To match the others, leave out its quote"):
+        xlfuncs.MATCH_ASSUMPTIONS(YEARS, [1, 7], [2, 10], "years=10", None, [1, 1])
+    assert ", r=0." in xlfuncs.MATCH_ASSUMPTIONS(YEARS, [1, 7], [2, 10], "years=10", None, [1, None])

@@ -152,3 +152,12 @@ def test_a_refusal_is_one_line(run, command, reason):
     code, output, message = run(*command)
     assert (code, output, message.count("\n")) == (1, "", 1)
     assert reason in message
+
+
+def test_one_wide_layer_does_not_give_every_other_a_table_of_its_own(run, monkeypatch):
+    monkeypatch.setenv("COLUMNS", "80")
+    wide = "1 xs 0, reinstatements=4, reinstatement_rate=100%/100%/50%/50%"
+    layers = (word for layer in (wide, "1 xs 1", "1 xs 2", "1 xs 3", "1 xs 4") for word in ("--layer", layer))
+    output = run("price", "poisson(mean=2) x gamma(mean=1, cv=1)", *layers)[1]
+    assert output.count("\nchance of attaching") == 2
+    assert "…" not in output
