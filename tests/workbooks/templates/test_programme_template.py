@@ -102,6 +102,13 @@ def test_the_summary_has_no_gap_for_spare_layers_and_totals_what_it_lists(host, 
     assert blocks == ["25m xs 2m", "5m xs 5m", "50m xs 50m"]
 
 
+def test_a_stop_loss_is_drawn_above_the_tower_and_not_among_its_layers():
+    layers = [engine.parse_layer(text) for text in ("5m xs 5m", "unlimited xs 0, aad=8m, aal=9m", "15m xs 10m")]
+    data = render(programme.draft(actions.FUNCTIONS, programme.Submission(layers=layers)))
+    blocks = [row[9] for row in load(data, values=True)["Layout"].values if " xs " in str(row[9])]
+    assert blocks == ["5m xs 5m", "15m xs 10m", "9m xs 8m a year"]
+
+
 def test_a_rate_on_line_has_the_engines_base(host):
     texts = ["5m xs 5m, aal=15m", "2m xs 0, aad=3m, aal=8m", "unlimited xs 1m, aal=9m", "9m xs 1m, aal=4m"]
     layers = [engine.parse_layer(f"{text}, share=50%, quote=10%") for text in texts]

@@ -37,6 +37,7 @@ def sheet(filled: Filled) -> None:
     _header(table)
     units = {label: row.unit for label, row in ROWS.items()}
     _figures(filled, table, "priced", units, "{used}*all_read=1", partial(_priced, _ONE), filled.priced, used)
+    page.heights |= dict.fromkeys(range(page.row - len(units), page.row), 13)  # so that they print on one page
     page.breaks.append(page.row)
     page.heading("Notes")
     # Each has a call of its own, because an array cannot hold a long text.

@@ -32,7 +32,7 @@ def sheet(
     filled: Filled, subtitle: str = "Paste the losses on the Losses sheet, or type a model there, in A1."
 ) -> None:
     given = filled.given
-    page = filled.book.sheet("Inputs", "Inputs", subtitle, 23, [13, 13, 12, 12, 14, 10, 8, 11, 13])
+    page = filled.book.sheet("Inputs", "Inputs", subtitle, 23, [13, 13, 12, 12, 14, 15, 8, 11, 13])
     page.portrait = True
     page.heading("The submission")
     for label, name, text, hint in (

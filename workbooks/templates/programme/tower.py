@@ -1,4 +1,4 @@
-"""The tower's picture: the layers as blocks, in the order of their attachments."""
+"""The tower's picture: the layers as blocks, in the order of their attachments, and any stop losses above them."""
 
 from workbooks.layout.draft import GENERAL, MONEY, PERCENT, Sheet
 
@@ -14,7 +14,7 @@ def lines(page: Sheet, count: int) -> None:
     page.heading("The tower")
     page.figure("Thinnest block", "thinnest_block", "=0.08", PERCENT)
     table = page.down(count)
-    table.line("base", "Starts at", "=IF({stop_loss}=1,N({aad}),N({attachment}))", MONEY)
+    table.line("base", "Starts at", "=IF({stop_loss}=1,MAX({excess_top:})+N({aad}),N({attachment}))", MONEY)
     table.line("top", "Ends at", "={base}+{size}", MONEY)
     table.line("order", "Order", '=IF({used}=1,{base}+{number}*1E-9*(1+{base}),"")', MONEY)
     table.line("block", "Layer", "=IF({number}>SUM({used:}),0,MATCH(SMALL({order:},{number}),{order:},0))", GENERAL)
@@ -29,3 +29,4 @@ def lines(page: Sheet, count: int) -> None:
     part = f"MAX(({{block_top}}-{{block_base}})/{whole},thinnest_block)"
     of_block("block_height", "Height", f"IF({{block_top}}={{block_base}},1/2,{part})", PERCENT)
     of_block("block_label", "Label", "INDEX({cover:},{block})", GENERAL, '" "')
+    table.line("excess_top", "Ends at, unless a stop loss", "=IF({stop_loss}=1,0,N({attachment})+{size})", MONEY)
