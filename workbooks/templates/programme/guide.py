@@ -34,7 +34,7 @@ def sheet(book: Draft) -> None:
             " ".join(f"{method.name} {method.summary}." for method in METHODS),
             "Reinstatement premiums are in proportion to the cover used, and not to time. Loss ratios count them.",
             "A rate on line is on the limit. For a stop loss, or where the aggregate limit is less, it is on that.",
-            "In the tower's picture, thin layers are enlarged, layers that overlap are stacked, and stop losses are on top.",
+            "In the tower's picture, thin layers are enlarged, overlaps are stacked, and stop losses are on top.",
             "The return-period chart shows quantiles of the year's total. On a table of years, catastrophe models "
             "and LOSS_EP rank one year higher.",
             "Each method answers a different question, and is only as good as its assumptions. Set those before you "
