@@ -5,12 +5,14 @@ import os
 import platform
 from importlib import metadata
 
-from benchmarks import book, bridge, calls, compound, files, fits, fund, integrals
+from benchmarks import book, bridge, calls, compound, files, fits, fund, integrals, sweep
 from benchmarks.measure import HEADER, SkippedError
 
 GROUPS = {
     "steinbach": compound.steinbach,
     "reinstatements": compound.reinstatements,
+    "stop-loss": compound.stop_loss,
+    "sweep": sweep.sweep,
     "butsic": integrals.butsic,
     "fund": fund.two_years,
     "long-fund": fund.ten_years,

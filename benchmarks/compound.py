@@ -122,15 +122,11 @@ def reinstatements() -> Iterator[Row]:
     yield _race("An aggregate deductible and three paid reinstatements", ours, "gemact", theirs, REINSTATED_PREMIUM)
 
 
-def _race(work: str, ours: Job, name: str, theirs: Job, right: Any, rounds: int = 41) -> Row:
-    (mine, other), error = seconds(ours, theirs, rounds=rounds), worst_error(ours(), right)
+def _race(work: str, ours: Job, name: str, theirs: Job, right: Any) -> Row:
+    (mine, other), error = seconds(ours, theirs, rounds=41), worst_error(ours(), right)
     against = f"{name}: {shown(other, worst_error(theirs(), right))}"
     met = other >= 3 * mine and error <= 1e-8
     return Row(work, shown(mine, error), against, faster(mine, other), "3 times, at 1e-8", met)
-
-
-def _stop_loss_mean(step: float, chances: Any) -> float:
-    return float(np.clip(step * np.arange(len(chances)) - 110e6, 0, 50e6) @ chances)
 
 
 def _gemact_stop_loss(gemact: Any, step: float, log2: int, method: str) -> float:
@@ -147,17 +143,10 @@ def _gemact_stop_loss(gemact: Any, step: float, log2: int, method: str) -> float
     return float(model.pure_premium_dist[0])
 
 
-def _aggregate_stop_loss(aggregate: Any, step: float, log2: int) -> float:
-    severity = {"sev_name": "gamma", "sev_a": 0.25, "sev_scale": 40e3}
-    total = aggregate.Aggregate("a", exp_en=10_000, freq_name="gamma", freq_a=0.1, **severity)
-    total.update(log2=log2, bs=step, padding=0)
-    return _stop_loss_mean(step, total.agg_density)
-
-
-def _shortest(price: Callable[..., float], *choices: Iterable[Any]) -> Job:
-    """The call on the shortest grid that gives the stop loss to five digits, over spans that hold nearly all of it."""
-    for log2, span, *rest in itertools.product(range(12, 24), (164e6, 180e6), *choices):
-        job = partial(price, span / 2**log2, log2, *rest)
+def _shortest(price: Callable[[float, int, str], float]) -> Job:
+    """The call on the shortest grid that gives the stop loss to five digits, of those that hold nearly every year."""
+    for log2, span, method in itertools.product(range(12, 22), (164e6, 170e6, 180e6, 200e6), _METHODS):
+        job = partial(price, span / 2**log2, log2, method)
         with suppress(ValueError):  # gemact refuses a grid on which round-off makes a chance negative
             if worst_error(job(), STOP_LOSS_MEAN) <= STOP_LOSS_TOLERANCE:
                 return job
@@ -169,6 +158,5 @@ def stop_loss() -> Iterator[Row]:
         loss_cache.clear()
         return xlfuncs.LAYER_MEAN(STOP_LOSS, 0, None, "aad=110m, aal=50m")
 
-    for name, price, choices in (("gemact", _gemact_stop_loss, [_METHODS]), ("aggregate", _aggregate_stop_loss, [])):
-        theirs = _shortest(partial(price, _peer(name)), *choices)
-        yield _race("A stop loss on 10,000 claims a year", ours, name, theirs, STOP_LOSS_MEAN, rounds=5)
+    theirs = _shortest(partial(_gemact_stop_loss, _peer("gemact")))
+    yield _race("A stop loss on 10,000 claims a year", ours, "gemact", theirs, STOP_LOSS_MEAN)

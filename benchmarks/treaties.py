@@ -99,6 +99,14 @@ def _curve(rng: Generator) -> Treaty:
     return Treaty([["return period", "loss"], *rows], math.inf, terms=terms)
 
 
+def _profile(rng: Generator) -> Treaty:
+    """A risk profile, which is rated on exposure curves."""
+    sizes = np.geomspace(_spread(rng, 2e4, 5e5), _spread(rng, 1e7, 2e8), int(_spread(rng, 8, 200)))
+    premiums = _spread(rng, 5e6, 3e8) * rng.dirichlet(np.full(len(sizes), 2))
+    rows = [[_round(size, 3), premium] for size, premium in zip(sizes, premiums.round().tolist(), strict=True)]
+    return Treaty([["sum insured", "premium"], *rows], math.inf, terms=f"loss_ratio=60%, c={rng.choice([2, 3, 4, 5])}")
+
+
 def _events(rng: Generator) -> Treaty:
     if (kind := rng.integers(4)) == 0:
         return _model(rng, _count(rng, 0.2, 8), _spread(rng, 1e6, 2e7))
@@ -146,6 +154,8 @@ def casualty(rng: Generator) -> Treaty:
 
 
 def property_risk(rng: Generator) -> Treaty:
+    if rng.random() < 0.25:
+        return _excess(rng, _profile(rng), _spread(rng, 1.1, 10))
     return _excess(rng, _model(rng, _count(rng, 5, 20_000), _spread(rng, 5e3, 1e6), 1.05), _spread(rng, 0.02, 10))
 
 
@@ -155,7 +165,7 @@ def catastrophe(rng: Generator) -> Treaty:
 
 def stop_loss(rng: Generator) -> Treaty:
     count = _count(rng, 20, 50_000) if rng.random() < 0.5 else _count(rng, 5000, 50_000)
-    treaty = _model(rng, count, _spread(rng, 1e3, 1e5), 1.4)
+    treaty = _model(rng, count, _spread(rng, 1e3, 1e5), 1.4) if rng.random() < 0.9 else _profile(rng)
     if rng.random() < 0.5:
         treaty = treaty._replace(limit=_round(_largest_claim(treaty, 10) * _spread(rng, 0.03, 10)))
     return _aggregate(rng, treaty, 0.9, 1.3)

@@ -4,8 +4,9 @@ import math
 
 import numpy as np
 import pytest
+from scipy import stats
 
-from benchmarks import compound
+from benchmarks import compound, sweep, treaties
 from support import oracles
 
 
@@ -20,3 +21,18 @@ def test_the_reinstated_premium_by_its_closed_form():
     sf = oracles.capped_exponential_total(oracles.poisson_pmf(10 / math.e, 60), 1)
     covers = [oracles.gauss(lambda z: float(sf(z)), [k, k + 1]) for k in range(1, 5)]
     assert 1e6 * sum(covers) / (1 + sum(covers[:3])) == pytest.approx(compound.REINSTATED_PREMIUM, rel=1e-9)
+
+
+def test_the_stop_loss_as_a_mixture_of_gammas():
+    mean, *_ = oracles.gamma_stop_loss(stats.nbinom(100, 1 / 101), 0.25, 40e3, 110e6, 160e6)
+    assert mean == pytest.approx(compound.STOP_LOSS_MEAN, rel=1e-9)
+
+
+@pytest.mark.parametrize("kind", treaties.KINDS)
+def test_realistic_treaties_have_every_finite_figure(kind):
+    for treaty in treaties.draw(kind, 7, 4):
+        assert sweep.refusals(treaty) == [], str(treaty)
+
+
+def test_the_sweep_notices_a_refusal():
+    assert sweep.refusals(treaties.Treaty("poisson(mean=1e15) x gamma(mean=1, cv=1)", math.inf, terms="aad=1e15"))

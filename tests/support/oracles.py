@@ -177,3 +177,54 @@ def plain_fund(means, sds, probability, y, sd, spot, times, excess, *, swap=Fals
             cash, due[k] = cash - bought * (1 + rate(j, k)), due[k] + grown(bought, j, k)
         result = result + cash * index[n] / index[j]
     return sum(desired[0, k] for k in range(1, n + 1)), result, negative
+
+
+def gamma_stop_loss(count, shape, scale, low, high, r=0.589):
+    """A slice of a sum of gammas: its mean, sd, PH premium and covariance with the sum. `count` is from scipy."""
+    n = np.arange(max(int(count.mean() - 12 * count.std()), 1), int(count.mean() + 60 * count.std()))
+    chances, shapes = count.pmf(n), n * shape
+    edges = low + (high - low) * np.linspace(0, 1, 13) ** 2
+
+    def integrands(x):
+        sf = chances @ special.gammaincc(shapes, x / scale)
+        weighted = scale * (chances * shapes) @ special.gammaincc(shapes + 1, x / scale)
+        return np.array([sf, 2 * (x - low) * sf, sf**r, weighted - count.mean() * shape * scale * sf])
+
+    mean, square, premium, covariance = gauss(integrands, edges, 10)
+    return mean, math.sqrt(square - mean**2), premium, covariance
+
+
+def panjer_stop_loss(mean_count, stop_loss, low, high, r=0.589, cells=(1500, 3000, 6000)):
+    """The same four figures for Poisson claims of any size, by Panjer's recursion and Richardson's rule.
+
+    Every term is positive, so a remote slice keeps its digits. `low` must be a whole number of cells.
+    """
+    row = []
+    for n in cells:
+        step = high / n
+        excess = stop_loss(step * np.arange(n + 1))
+        averages = -np.diff(excess) / step
+        weighted = (mean_count * np.arange(1, n + 1) * -np.diff(averages, append=0))[::-1]
+        total = np.zeros(4 * n)
+        total[n] = math.exp(-mean_count * averages[0])
+        for k in range(1, 3 * n):
+            total[n + k] = weighted @ total[k : n + k] / k
+        inside = slice(round(low / step), n)
+        sf = np.cumsum(total[:n:-1])[::-1][inside]
+        # For a Poisson count, Cov(g(S), S) is E[N] E[X (g(S + X) - g(S))].
+        gain = np.convolve(total[n : 2 * n], step * np.arange(1, n + 1) * averages + excess[1:])[inside]
+        sums = [sf.sum(), step * sf @ (2 * np.arange(len(sf)) + 1), (sf**r).sum(), mean_count * gain.sum()]
+        finer = [np.log(step * np.array(sums))]
+        for order, coarser in enumerate(row, start=1):
+            finer.append(finer[-1] + (finer[-1] - coarser) / (4**order - 1))
+        row = finer
+    mean, square, premium, covariance = np.exp(row[-1])
+    return mean, math.sqrt(square - mean**2), premium, covariance
+
+
+def poisson_sf(rates, count):
+    """The total's chance of exceeding 0, 1, 2..., where rates[k] is the frequency of claims of k."""
+    size = 2 ** math.ceil(math.log2(3 * max(count, len(rates))))
+    damping, rates = np.exp(-14 * np.arange(size) / size), np.append(0, rates[1:])
+    chances = np.fft.irfft(np.exp(np.fft.rfft(rates * damping[: len(rates)], size) - rates.sum())) / damping
+    return 1 - np.cumsum(chances[:count])

@@ -16,7 +16,7 @@ from engine.losses.totals.atoms import table_chance
 from engine.losses.totals.claims import Claims
 from engine.losses.totals.grids import ComovementGrids
 from engine.losses.totals.lattice import Lattice
-from engine.losses.totals.settling import Question, Settler
+from engine.losses.totals.settling import UNDERFLOW, Question, Settler
 
 _FIVE_DIGITS = 1e-5
 _LEAST_PART = 1e-3  # of a whole: a smaller part is not found by subtracting the rest
@@ -78,9 +78,9 @@ class Compound(Distribution):
             # Slices asked for together are parts of one price, and a variance that is a minute part
             # of the squared mean is lost in the round-off of chances near 1.
             means = np.maximum(values[0], values[0].max()) + rest
-            return np.array([means, values[-1] + 1e-5 * values[0] ** 2][:order])
+            return np.array([means, values[1] + 1e-5 * values[0] ** 2]) if order == 2 else means
 
-        lowest = float(start[width > 0].min()) if width.any() else 0.0
+        lowest = min(start[width > 0].tolist(), default=0.0)
         question = Question(measure, scale, self.tolerance, _FIVE_DIGITS, lowest, distortion)
         values = np.maximum(self._settler.settle(question), 0)
         mean = np.minimum(values[0], width)
@@ -177,6 +177,7 @@ class Compound(Distribution):
             at_worst,
             start,
             aligned=isinstance(self.claims.severity, Discrete),
+            negligible=40.0 if floor else UNDERFLOW,
         )
         return float(self._settler.settle(question)[0])
 
@@ -198,7 +199,7 @@ class Compound(Distribution):
             return lattice.chance(amount, from_below=from_below)
 
         floor = 1e-12 * self.claims.chance_of_any
-        chance = near._settle_point(measure, floor)
+        chance = near._settle_point(measure, floor, amount)
         if chance < floor and not from_below:  # a layer that can be reached must not seem out of reach
             with suppress(InputError):
                 return max(near._settle_point(measure, 0.0, amount), 0.0)

@@ -13,6 +13,7 @@ from engine.losses.totals.plan import AMOUNT_STEPS, DIGITS_LOST, LOG_ROUND_OFF, 
 from engine.losses.totals.tilted_fft import Curve, Summation, fast_size, gaps, stitch, without_noise
 
 _TILT_STEPS = np.linspace(0, 1, 128)
+_FEW_CELLS = 128
 _RARE = 1e-6
 
 
@@ -31,7 +32,12 @@ class EvenSum(Summation):
         """The chance that an event's claim exceeds an amount, averaged over each cell."""
         if level not in self._averages:
             cells = self.period << level
-            self._averages[level] = self.claims.severity.cell_averages(self.claims.attachment, self.cap / cells, cells)
+            if level < 3 and cells <= _FEW_CELLS and not self.exact:  # a finer grid will be wanted, and costs no more
+                finer = self.averages(level + 1)
+                self._averages[level] = (finer[::2] + finer[1::2]) / 2
+            else:
+                severity, attachment = self.claims.severity, self.claims.attachment
+                self._averages[level] = severity.cell_averages(attachment, self.cap / cells, cells)
         return self._averages[level]
 
     def survival(self, level: int) -> Curve:

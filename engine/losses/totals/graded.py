@@ -52,7 +52,7 @@ class GradedSum(Summation):
     period = 2**40
 
     def __init__(self, rough: Octaves, depth: float, ceiling: float) -> None:
-        self.claims, self.cap, self._rough = rough.claims, rough.cap, rough
+        self.claims, self.cap, self._rough = rough.claims, rough.fit.cap, rough
         self.plan, self._bands = rough.plan(depth, ceiling / self.cap)
         steepest = max(each.tilt for each in self.plan.passes)
         self.cells = max(rough.bandwidth / 0.5, steepest / 0.7, 4 * _RINGING / self.plan.reach)
@@ -109,10 +109,10 @@ class GradedSum(Summation):
     def _claim(self, level: int) -> Octaves:
         """No cell of it is wider than the total's."""
         if level not in self._levels:
-            widths = np.diff(self._rough.edges[self._rough.ends])
+            widths = np.diff(self._rough.fit.edges)
             counts = np.maximum(np.ceil(widths * self.cells).astype(int), LEAST_CELLS) << level
             same = counts.sum() == self._rough.ends[-1]
-            self._levels[level] = self._rough if same else Octaves.measured(self.claims, self.cap, counts)
+            self._levels[level] = self._rough if same else Octaves.measured(self._rough.fit, counts)
         return self._levels[level]
 
     def _shared(self, claim: Octaves, heights: Real, cells: float) -> dict[tuple[int, int], list[Real]]:

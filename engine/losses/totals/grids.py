@@ -13,6 +13,7 @@ from engine.losses.totals.big_claim import OneBigClaim, OneBigPull
 from engine.losses.totals.claims import Claims
 from engine.losses.totals.graded import GradedSum
 from engine.losses.totals.lattice import Lattice
+from engine.losses.totals.octave_fit import OctaveFit
 from engine.losses.totals.octaves import Octaves
 from engine.losses.totals.tilted_fft import STENCIL, Curve, Summation
 
@@ -37,7 +38,7 @@ def summation(claims: Claims, ceiling: float, depth: float, stretch: int, *, ali
     if cells := even.exact_cells(claims, cap):
         return even.EvenSum(claims, cap, cells, depth, ceiling, exact=True)
     least, wanted = even.resolving_cells(claims, cap)
-    if claims.count > _MANY and (rough := Octaves.measured(claims, cap)).smooth:
+    if claims.count > _MANY and (rough := Octaves.measured(OctaveFit(claims, cap))).smooth:
         graded = GradedSum(rough, depth, ceiling)
         if graded.cells < wanted:
             return graded
@@ -72,18 +73,20 @@ class Grids:
     def __init__(self, total: Summation, ceiling: float) -> None:
         self.total, self.claims = total, total.claims
         self._end = min(ceiling, self.claims.largest * self.claims.frequency.most)
-        self._spliced = total.cap < min(self.claims.largest, ceiling)
+        self._capped = total.cap < min(self.claims.largest, ceiling)
+        self._longest = total.cells * max(1.0, total.plan.reach, *(each.length for each in total.plan.passes))
         self._levels: dict[int, Lattice] = {}
         self._log_noise: Real = None
 
     def affordable(self, level: int) -> bool:
-        longest = max(1.0, self.total.plan.reach, *(each.length for each in self.total.plan.passes))
-        return bool(longest * self.total.cells * 2**level <= _MOST_POINTS)
+        return bool(self._longest * 2**level <= _MOST_POINTS)
 
     def stops_before(self, amount: float) -> bool:
         """Whether the chances become too small for these grids before the amount, which the total can reach."""
-        plan = self.total.plan  # a reach of one cap is where the tail model takes over
-        return plan.reach != 1 and plan.reach * self.total.cap * (1 + 1e-9) < min(amount, self._end)
+        reach, amount = self.total.plan.reach, min(amount, self._end) * (1 - 1e-9)
+        if self._capped and reach == 1:  # the tail model takes over, for a heavy tail
+            return False
+        return reach * self.total.cap < amount or self.level(0).end < amount
 
     def level(self, level: int) -> Lattice:
         """The grid that has been halved `level` times. Level 0 must be asked for first."""
@@ -93,8 +96,9 @@ class Grids:
         if level:
             first = self._levels[0]
             count = len(first.log_sf) << level
-            log_sf = np.append(log_sf[:count], np.full(max(count - len(log_sf), 0), -np.inf))
-            lattice = replace(first, step=first.step / 2**level, log_sf=log_sf, period=first.period << level)
+            if count > len(log_sf):
+                log_sf = np.append(log_sf, np.full(count - len(log_sf), -np.inf))
+            lattice = replace(first, step=first.step / 2**level, log_sf=log_sf[:count], period=first.period << level)
         else:
             lattice = self._first_level(log_sf, log_noise)
         if not level or len(log_sf) <= _KEPT_POINTS:
@@ -131,19 +135,25 @@ class Grids:
         count = min(math.ceil(4 / (decay * distortion.power)), 4 * len(first.log_sf)) + 2 * STENCIL
         return start - decay * np.arange(count)
 
+    def _splice(self, lost: Real, step: float) -> tuple[int, OneBigClaim | None]:
+        """The cells to trust, and the model of what is beyond them. In a `lost` cell the error is a thousandth."""
+        if lost.any():
+            lost[: int(self.claims.total_moments(1, self.total.cap)[0] / step)] = False
+        count = max(int(np.argmax(np.append(lost, True))), self.total.stencil, 2)
+        if count * step > self._end:
+            return len(lost), None
+        others = replace(self.claims, frequency=self.claims.frequency.others())
+        mean, variance = others.total_moments(2, count * step / 2)
+        return count, self._tail(self.claims, mean, math.sqrt(variance))
+
     def _first_level(self, log_sf: Real, log_noise: Real) -> Lattice:
         total, tail, count = self.total, None, len(log_sf)
         step = total.cap / total.cells
-        if self._spliced:
-            # Trust the grid until round-off, or the capping of claims, reaches a thousandth of it.
+        if self._capped:
             capped = self._tail(self.claims, 0.0, 0.0).log_sf(np.array([total.cap]))[0]
-            error = np.logaddexp(log_noise, np.where(np.arange(count) < total.cells, -np.inf, capped))
-            lost = error > log_sf - 7
-            lost[: int(self.claims.total_moments(1, total.cap)[0] / step)] = False
-            count = max(int(np.argmax(np.append(lost, True))), total.stencil, 2)
-            others = replace(self.claims, frequency=self.claims.frequency.others())
-            mean, variance = others.total_moments(2, count * step / 2)
-            tail = self._tail(self.claims, mean, math.sqrt(variance))
+            log_noise = np.logaddexp(log_noise, np.where(np.arange(count) < total.cells, -np.inf, capped))
+            if not (self.claims.severity.tabular and math.isfinite(self.claims.largest)):  # a table soon ends
+                count, tail = self._splice(log_noise > log_sf - 7, step)
         if 0 < count % total.period < (1 if total.exact else max(total.stencil, 2)):  # a piece holds a whole stencil
             count -= count % total.period
         self._log_noise = log_noise[:count]

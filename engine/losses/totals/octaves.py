@@ -3,17 +3,19 @@
 import math
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import pairwise
 from typing import NamedTuple, Self
 
 import numpy as np
 
 from engine.checks import Real
 from engine.losses.totals.claims import Claims
+from engine.losses.totals.octave_fit import OctaveFit
 from engine.losses.totals.plan import AMOUNT_STEPS, DIGITS_LOST, Bounds, Pass, Plan
 
 LEAST_CELLS = 24
 """In an octave."""
-_MOST_OCTAVES = 80
+_FIRST_OCTAVES = 11  # they hold every typical claim, and are never split into bands
 
 
 class Band(NamedTuple):
@@ -28,24 +30,22 @@ class Band(NamedTuple):
 class Octaves:
     """The chance that an event's claim exceeds an amount, averaged between `edges`. The first octave runs from 0."""
 
-    claims: Claims
-    cap: float
+    fit: OctaveFit
     edges: Real
     averages: Real
     ends: Real  # the cells in the first 0, 1, 2... octaves
 
     @classmethod
-    def measured(cls, claims: Claims, cap: float, counts: Real = None) -> Self:
+    def measured(cls, fit: OctaveFit, counts: Real = LEAST_CELLS) -> Self:
         """`counts` has the cells in each octave."""
-        if counts is None:
-            counts = np.full(min(max(math.ceil(math.log2(64 * cap / claims.typical)), 2), _MOST_OCTAVES), LEAST_CELLS)
-        tops = 0.5 ** np.arange(len(counts))[::-1]
-        edges, averages = [np.zeros(1)], []
-        for bottom, top, count in zip(np.append(0, tops[:-1]), tops, counts, strict=True):
-            width = (top - bottom) / count
-            edges.append(bottom + width * np.arange(1, count + 1))
-            averages.append(claims.severity.cell_averages(claims.attachment + cap * bottom, cap * width, int(count)))
-        return cls(claims, cap, np.concatenate(edges), np.concatenate(averages), np.append(0, np.cumsum(counts)))
+        counts = np.broadcast_to(counts, len(fit.edges) - 1)
+        ends = np.append(0, np.cumsum(counts))
+        averages = np.concatenate([fit.averages(octave, count) for octave, count in enumerate(counts.tolist())])
+        return cls(fit, np.interp(np.arange(ends[-1] + 1), ends, fit.edges), averages, ends)
+
+    @property
+    def claims(self) -> Claims:
+        return self.fit.claims
 
     @cached_property
     def _mean(self) -> float:
@@ -54,7 +54,7 @@ class Octaves:
 
     @property
     def _typical(self) -> float:
-        return min(self.claims.typical / self.cap, 1)
+        return min(self.claims.typical / self.fit.cap, 1)
 
     @property
     def smooth(self) -> bool:
@@ -84,14 +84,16 @@ class Octaves:
         tilts = self._tilts(depth)
         growth = self._growth(tilts)
         count = growth.shape[1]
-        each = [self._bounds(tilts, growth, octave, octave + 1) for octave in range(count)]
+        first = min(_FIRST_OCTAVES, count)
+        lows = [0, *range(first, count)]
+        each = [self._bounds(tilts, growth, low, high) for low, high in pairwise([*lows, count])]
         reach = min(max(bounds.reach(-depth) for bounds in each), ceiling, self.claims.frequency.most)
         start = min(self._mean, reach)
         amounts = np.sort(np.append(reach * AMOUNT_STEPS, start + (reach - start) * AMOUNT_STEPS**3))
         allowed = np.max([bounds.best(amounts) for bounds in each], axis=0) + DIGITS_LOST
         bands, high = [], count
         while high:
-            for low in range(high):
+            for low in (low for low in lows if low < high):
                 bounds = self._bounds(tilts, growth, low, high)
                 if (bounds.best(amounts) <= allowed - 2).all():
                     break

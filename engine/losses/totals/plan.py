@@ -57,16 +57,20 @@ class Bounds(NamedTuple):
 
     def passes(self, amounts: Real, allowed: Real, most: float = math.inf) -> list[Pass]:
         """Few passes, such that each amount has one whose bound is `allowed`. The total is never above `most`."""
-        tilts, cumulants = self
-        slopes = (cumulants - cumulants[:, None] - LOG_ROUND_OFF) / (tilts - tilts[:, None])
-        lengths = np.minimum(np.where(tilts > tilts[:, None], slopes, np.inf).min(axis=1), most)
-        serves = (self.at(amounts) <= allowed) & np.isfinite(lengths)[:, None]
-        chosen, covered = [0], serves[0].copy()
+        serves = self.at(amounts)[:-1] <= allowed  # the steepest tilt has none beyond it to bound its length
+        passes, covered = [self._pass(0, most)], serves[0] | ~serves.any(axis=0)
         while not covered.all():
-            point = int(np.argmin(covered))
-            covered[point] = True
-            if serves[:, point].any():
-                short = serves[:, point] & (lengths <= 3 * lengths[serves[:, point]].min())
-                chosen.append(int(np.argmax(short * serves[:, point:].sum(axis=1))))
-                covered |= serves[chosen[-1]]
-        return [Pass(tilts[row], lengths[row]) for row in chosen]
+            point = int(covered.argmin())
+            rows = np.flatnonzero(serves[:, point])
+            mildest = self._pass(rows[0], most)
+            # The one that serves the most amounts, unless a milder one is far shorter.
+            for row in rows[np.argsort(-serves[rows, point:].sum(axis=1), kind="stable")]:
+                if (chosen := self._pass(row, most)).length <= 3 * mildest.length:
+                    break
+            passes.append(chosen)
+            covered |= serves[row]
+        return passes
+
+    def _pass(self, row: int, most: float) -> Pass:
+        tilt, rises = float(self.tilts[row]), self.cumulants[row + 1 :] - (self.cumulants[row] + LOG_ROUND_OFF)
+        return Pass(tilt, min(float((rises / (self.tilts[row + 1 :] - tilt)).min()), most))

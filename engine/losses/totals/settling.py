@@ -15,8 +15,9 @@ from engine.losses.totals.lattice import Lattice
 from engine.losses.totals.tilted_fft import Summation
 
 _DEPTHS = [22.0 * 2**k for k in range(8)]
-_UNDERFLOW = 700.0
+UNDERFLOW = 700.0
 _ATTEMPTS = 4
+_MOST_CLAIMS = 1e6
 _FINE_POINTS = 2**16
 _MUCH_WORK = 2**17
 
@@ -35,6 +36,7 @@ class Question(NamedTuple):
     distortion: Distortion = IDENTITY
     aligned: bool = False
     curve: type[Grids] = Grids
+    negligible: float = UNDERFLOW  # a chance below e to minus this may be taken as 0
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,11 +65,14 @@ class Settler:
     def _advice(self, question: Question) -> str:
         """Only what has not been done already."""
         remedies = ["a milder transform"] if question.distortion is not IDENTITY else []
-        if question.start > 0 and question.curve is Grids:
-            remedies.append("a lower aggregate deductible or limit")
-        if math.isinf(self.ceiling):
-            remedies.append("an aggregate limit (aal=)")
-        remedies.append("a limit on each claim" if math.isinf(self.claims.limit) else "a lower limit on each claim")
+        if self.claims.count > _MOST_CLAIMS:
+            remedies = ["the year's total as one distribution, such as normal(mean=, sd=)"]
+        elif question.aligned:
+            remedies += ["rounding the table's losses to a thousandth of the limit"]
+        elif math.isinf(self.ceiling):
+            remedies += ["an aggregate limit (aal=)"]
+        else:
+            remedies += ["a lower layer" if question.start else "a lower limit"]
         return ". Try " + ", or ".join(remedies)
 
     def _grids_for(self, question: Question, depth: float, attempt: int) -> Grids:
@@ -86,7 +91,7 @@ class Settler:
             grids = self._grids_for(question, depth, attempt)
             if not grids.affordable(0) or (fair and grids.total.work > _MUCH_WORK):
                 break
-            if depth < _UNDERFLOW and grids.stops_before(question.start):
+            if depth < question.negligible and grids.stops_before(question.start):
                 continue
             first = question.measure(grids.level(0))
             doubt, size = grids.doubt(question.measure, first, question.distortion), question.scale(first)
@@ -116,13 +121,12 @@ def _extrapolate(grids: Grids, first: Real, question: Question) -> Real:
         for order, coarser in enumerate(row[: grids.total.columns], start=1):
             finer.append(finer[-1] + (finer[-1] - coarser) / (4**order - 1))
         before, change, row = change, abs(finer[-1] - row[-1]), finer
-        aim, at_worst = (tolerance * question.scale(row[-1]) for tolerance in (question.aim, question.at_worst))
-        if grids.total.work * 2**level >= _MUCH_WORK:
-            aim = np.maximum(aim, at_worst / 10)
-        if np.all((change <= last * aim / 2) & (before <= previous * aim)):
+        size, heavy = question.scale(row[-1]), grids.total.work * 2**level >= _MUCH_WORK
+        aim = max(question.aim, question.at_worst / 10) if heavy else question.aim
+        if level > 1 and ((change <= last * aim / 2 * size) & (before <= previous * aim * size)).all():
             return row[-1]
         fine = level > 2 and len(grids.level(0).log_sf) << level >= _FINE_POINTS
-        if fine and np.all((change <= at_worst / 4) & (before <= at_worst)):
+        if fine and ((change <= question.at_worst / 4 * size) & (before <= question.at_worst * size)).all():
             return row[-1]
         level += 1
     return None

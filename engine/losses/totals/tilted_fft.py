@@ -8,7 +8,7 @@ computed, and each cell is taken from the one with the least round-off there.
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -42,7 +42,7 @@ class Summation(ABC):
     exact = False
     stencil, columns = STENCIL, 3
 
-    @property
+    @cached_property
     def work(self) -> float:
         """The points in all of level 0's FFTs."""
         return float(sum(max(each.length, 1) for each in self.plan.passes) * self.cells)
@@ -66,19 +66,21 @@ def stitch(
 
     `tilted` gives a pass's value at cell k times e^(tilt k / cells - scale), and that scale.
     """
-    index, found = np.arange(count), np.zeros(count)
-    log_factors, log_noise = np.zeros(count), np.full(count, np.inf)
+    index, negative = np.arange(count), np.zeros(count, dtype=bool)
+    log_sizes, log_noise = np.full(count, -np.inf), np.full(count, np.inf)
     for each in passes:
         values, scale = tilted(each)
-        untilt = scale - each.tilt / cells * index
-        noise = untilt + (LOG_ROUND_OFF + np.log(max(values.max(), -values.min()) * (1 + abs(scale) / 8)))
+        sizes, untilt = abs(values), scale - each.tilt / cells * index
+        noise = untilt + (LOG_ROUND_OFF + math.log(sizes.max() * (1 + abs(scale) / 8) + 5e-324))
         if noise[-1] < log_noise[-1]:
-            first, last = int(np.argmax(noise < log_noise)), min(len(values), count)
-            found[first:last], found[max(first, last) :] = values[first:last], 0
-            log_factors[first:], log_noise[first:] = untilt[first:], noise[first:]
-    return Curve(np.log(abs(found)) + log_factors, log_noise), found < 0
+            first = int((noise < log_noise).argmax())
+            part = slice(first, max(first, min(len(values), count)))
+            log_sizes[part], negative[part] = np.log(sizes[part]) + untilt[part], values[part] < 0
+            log_sizes[part.stop :], log_noise[first:] = -np.inf, noise[first:]
+    return Curve(log_sizes, log_noise), negative
 
 
+@lru_cache(maxsize=256)
 def fast_size(least: int) -> int:
     from scipy import fft  # slow to import, and only event models need it
 

@@ -1,22 +1,12 @@
 """Chances, quantiles and betas of a year's total, where atoms and kinks make grids misleading."""
 
-import math
-
 import numpy as np
 import pytest
 from scipy import optimize, signal, special, stats
 
 import engine
 from engine import Terms, parse_loss
-from support.oracles import gamma_total
-
-
-def poisson_sf(rates, count):
-    """The total's chance of exceeding 0, 1, 2..., where rates[k] is the frequency of claims of k."""
-    size = 2 ** math.ceil(math.log2(3 * max(count, len(rates))))
-    damping, rates = np.exp(-14 * np.arange(size) / size), np.append(0, rates[1:])
-    chances = np.fft.irfft(np.exp(np.fft.rfft(rates * damping[: len(rates)], size) - rates.sum())) / damping
-    return 1 - np.cumsum(chances[:count])
+from support.oracles import gamma_total, poisson_sf
 
 
 @pytest.mark.parametrize(
