@@ -1,4 +1,4 @@
-"""Years of an event table that total almost the amount in question, which no grid can place on their true side."""
+"""Years that total almost the amount in question, which no grid can place on their true side."""
 
 import math
 from dataclasses import replace
@@ -13,8 +13,8 @@ from engine.losses.totals.lattice import Lattice
 from engine.losses.totals.tilted_fft import fast_size
 
 
-def table_chance(claims: Claims, lattice: Lattice, amount: float, *, from_below: bool) -> float:
-    """`Lattice.chance`, with the years that have only one or two claims short of the cap counted exactly.
+def chance_among_atoms(claims: Claims, lattice: Lattice, amount: float, *, from_below: bool) -> float:
+    """`Lattice.chance`, counting exactly the years whose only claims short of the cap are one or two lumps.
 
     Those years are the large atoms. The rest are so many and so small that a grid can average them.
     """
@@ -26,7 +26,8 @@ def table_chance(claims: Claims, lattice: Lattice, amount: float, *, from_below:
     partial = (amounts > claims.attachment * (1 + ROUNDING)) & (sizes < cap * (1 - ROUNDING))
     if not partial.any():
         return chance
-    share, full = weights[partial].sum(), weights[sizes >= cap * (1 - ROUNDING)].sum()
+    share, full = weights[partial].sum(), float(claims.severity.chance_at_least(claims.attachment + cap))
+    scattered = max(claims.hit - share - full, 0.0)
     one = Discrete(sizes[partial], weights[partial] / share)
     slack = (-1 if from_below else 1) * ROUNDING * (amount + claims.attachment)
     for count, on_grid in enumerate(_on_grid(one, lattice), start=1):
@@ -35,7 +36,7 @@ def table_chance(claims: Claims, lattice: Lattice, amount: float, *, from_below:
             rest *= rest > 1e-11 * amount
             if rest or not from_below:
                 exact = _exceeding(one, rest + slack, count)
-                years = claims.frequency.chance_of_counts((full, fulls), (share, count))
+                years = claims.frequency.chance_of_counts((full, fulls), (share, count), (scattered, 0))
                 chance += years * (exact - on_grid.chance(rest, from_below=from_below))
     return chance
 

@@ -9,10 +9,9 @@ from functools import cached_property, partial
 import numpy as np
 
 from engine.checks import InputError, Real
-from engine.losses.discrete import Discrete
 from engine.losses.distortion import IDENTITY, Distortion
 from engine.losses.distribution import Distribution, Slices
-from engine.losses.totals.atoms import table_chance
+from engine.losses.totals.atoms import chance_among_atoms
 from engine.losses.totals.claims import Claims
 from engine.losses.totals.grids import ComovementGrids
 from engine.losses.totals.lattice import Lattice
@@ -176,7 +175,7 @@ class Compound(Distribution):
             aim,
             at_worst,
             start,
-            aligned=isinstance(self.claims.severity, Discrete),
+            aligned=self.claims.severity.lumps[0].size > 0,
             negligible=40.0 if floor else UNDERFLOW,
         )
         return float(self._settler.settle(question)[0])
@@ -194,9 +193,7 @@ class Compound(Distribution):
         near = self if self._covers(amount) else self._up_to(2 * amount)
 
         def measure(lattice: Lattice) -> float:
-            if isinstance(self.claims.severity, Discrete):
-                return table_chance(self.claims, lattice, amount, from_below=from_below)
-            return lattice.chance(amount, from_below=from_below)
+            return chance_among_atoms(self.claims, lattice, amount, from_below=from_below)
 
         floor = 1e-12 * self.claims.chance_of_any
         chance = near._settle_point(measure, floor, amount)

@@ -14,6 +14,7 @@ from engine.losses.totals.tilted_fft import Curve, Summation, fast_size, gaps, s
 
 _TILT_STEPS = np.linspace(0, 1, 128)
 _FEW_CELLS = 128
+_KEPT_CELLS = 2**18
 _RARE = 1e-6
 
 
@@ -30,15 +31,17 @@ class EvenSum(Summation):
 
     def averages(self, level: int) -> Real:
         """The chance that an event's claim exceeds an amount, averaged over each cell."""
-        if level not in self._averages:
-            cells = self.period << level
-            if level < 3 and cells <= _FEW_CELLS and not self.exact:  # a finer grid will be wanted, and costs no more
-                finer = self.averages(level + 1)
-                self._averages[level] = (finer[::2] + finer[1::2]) / 2
-            else:
-                severity, attachment = self.claims.severity, self.claims.attachment
-                self._averages[level] = severity.cell_averages(attachment, self.cap / cells, cells)
-        return self._averages[level]
+        if level in self._averages:
+            return self._averages[level]
+        cells = self.period << level
+        if level < 3 and cells <= _FEW_CELLS and not self.exact:  # a finer grid will be wanted, and costs no more
+            finer = self.averages(level + 1)
+            averages = (finer[::2] + finer[1::2]) / 2
+        else:
+            averages = self.claims.severity.cell_averages(self.claims.attachment, self.cap / cells, cells)
+        if cells <= _KEPT_CELLS:
+            self._averages[level] = averages
+        return averages
 
     def survival(self, level: int) -> Curve:
         frequency, averages = self.claims.frequency, self.averages(level)

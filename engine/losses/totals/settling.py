@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from engine.checks import InputError, Real
+from engine.losses.discrete import Discrete
 from engine.losses.distortion import IDENTITY, Distortion
 from engine.losses.totals.claims import Claims
 from engine.losses.totals.grids import Grids, summation
@@ -67,7 +68,7 @@ class Settler:
         remedies = ["a milder transform"] if question.distortion is not IDENTITY else []
         if self.claims.count > _MOST_CLAIMS:
             remedies = ["the year's total as one distribution, such as normal(mean=, sd=)"]
-        elif question.aligned:
+        elif question.aligned and isinstance(self.claims.severity, Discrete):
             remedies += ["rounding the table's losses to a thousandth of the limit"]
         elif math.isinf(self.ceiling):
             remedies += ["an aggregate limit (aal=)"]

@@ -57,6 +57,13 @@ def test_years_that_all_but_exhaust_a_layer_do_not(count):
     assert engine.exhaust_probability(table, 5e6, 5e6, Terms(aal=10e6)) == pytest.approx(expected, rel=1e-4)
 
 
+def test_the_same_where_the_small_claims_are_scattered():
+    table = EventModel.from_event_table([0.5, 0.3, 0.1], [12e6, 10e6 - 1, 5.3e6], [0, 0, 2e4], [20e6] * 3)
+    large = stats.poisson(0.8)
+    expected = large.sf(1) - math.exp(-0.1) * large.pmf(2) * (1 - (5 / 8) ** 2)
+    assert engine.exhaust_probability(table, 5e6, 5e6, Terms(aal=10e6)) == pytest.approx(expected, rel=1e-4)
+
+
 def test_the_hurricane_tables_chance_of_using_two_limits(data):
     _, rates, losses = np.loadtxt(data / "us_hurricane_elt.csv.gz", delimiter=";", skiprows=1, unpack=True)
     # Every loss is a whole number, so a grid of single dollars is exact.
