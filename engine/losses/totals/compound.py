@@ -15,10 +15,11 @@ from engine.losses.totals.atoms import chance_among_atoms
 from engine.losses.totals.claims import Claims
 from engine.losses.totals.grids import ComovementGrids
 from engine.losses.totals.lattice import Lattice
-from engine.losses.totals.settling import UNDERFLOW, Question, Settler
+from engine.losses.totals.settling import Question, Settler
 
 _FIVE_DIGITS = 1e-5
 _LEAST_PART = 1e-3  # of a whole: a smaller part is not found by subtracting the rest
+_SLIGHT_PREMIUM = 1e-7  # of the cover
 _WIDE = 5000  # typical claims
 _KEPT_CEILINGS = 4
 
@@ -66,6 +67,9 @@ class Compound(Distribution):
 
     def _on_grids(self, start: Real, width: Real, distortion: Distortion, order: int, rest: float = 0.0) -> Slices:
         """`rest` is the remainder of the price that these slices are part of."""
+        if distortion is not IDENTITY and self.claims.severity.lumps[0].size:
+            # A remote tail is a few large steps, on which a transform settles slowly.
+            rest += _SLIGHT_PREMIUM * min(float(width.max()), self.claims.largest)
 
         def measure(lattice: Lattice) -> Real:
             if order == 1:
@@ -176,7 +180,7 @@ class Compound(Distribution):
             at_worst,
             start,
             aligned=self.claims.severity.lumps[0].size > 0,
-            negligible=40.0 if floor else UNDERFLOW,
+            negligible=40.0,
         )
         return float(self._settler.settle(question)[0])
 
@@ -199,7 +203,8 @@ class Compound(Distribution):
         chance = near._settle_point(measure, floor, amount)
         if chance < floor and not from_below:  # a layer that can be reached must not seem out of reach
             with suppress(InputError):
-                return max(near._settle_point(measure, 0.0, amount), 0.0)
+                question = Question(lambda lattice: np.array([measure(lattice)]), abs, 1e-2, 1e-2, amount)
+                return max(float(near._settler.settle(question)[0]), 0.0)
         return min(chance, 1.0) if chance > 1e-4 * floor else 0.0
 
     def _covers(self, amount: float) -> bool:

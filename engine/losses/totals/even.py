@@ -135,7 +135,7 @@ def _spectrum(log_values: Real, step: float, size: int) -> Real:
 def exact_cells(claims: Claims, cap: float) -> int | None:
     """The cells of a grid that holds every claim exactly, where round numbers make a small one."""
     if not isinstance(claims.severity, Discrete):
-        return None
+        return 1 if claims.severity.support[0] >= claims.attachment + cap else None
     sizes = claims.severity.losses - claims.attachment
     sizes = np.append(sizes[(sizes > 1e-12 * claims.attachment) & (sizes < cap)], cap)
     units = sizes * 10.0 ** (9 - math.floor(math.log10(cap)))

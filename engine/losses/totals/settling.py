@@ -16,7 +16,6 @@ from engine.losses.totals.lattice import Lattice
 from engine.losses.totals.tilted_fft import Summation
 
 _DEPTHS = [22.0 * 2**k for k in range(8)]
-UNDERFLOW = 700.0
 _ATTEMPTS = 4
 _MOST_CLAIMS = 1e6
 _FINE_POINTS = 2**16
@@ -37,7 +36,7 @@ class Question(NamedTuple):
     distortion: Distortion = IDENTITY
     aligned: bool = False
     curve: type[Grids] = Grids
-    negligible: float = UNDERFLOW  # a chance below e to minus this may be taken as 0
+    negligible: float = 700.0  # a chance below e to minus this may be taken as 0
 
 
 @dataclass(frozen=True, eq=False)

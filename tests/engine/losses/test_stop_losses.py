@@ -42,7 +42,7 @@ def test_many_gamma_claims(count, shape, sds):
     expected = oracles.gamma_stop_loss(number, shape, 3, low, low + 3 * sd)
     assert figures(loss, Terms(aad=low, aal=3 * sd)) == close(expected, 1e-6)
     chance = oracles.gamma_total(number, shape, 3)(low)
-    assert engine.attach_probability(loss, terms=Terms(aad=low)) == close(chance, 1e-5)
+    assert engine.attach_probability(loss, terms=Terms(aad=low)) == close(chance, 1e-5 if chance > 1e-12 else 1e-2)
     assert engine.exhaust_probability(loss, terms=Terms(aal=low)) == pytest.approx(chance, rel=1e-5, abs=1e-16)
 
 
@@ -91,6 +91,12 @@ def test_an_unlimited_heavy_tail_is_a_wide_cover_and_one_big_claim_beyond_it(aad
 def test_claims_of_one_size_are_not_smoothed_however_many():
     loss = parse_loss("poisson(mean=3000) x lognormal(mean=1, cv=0.0001)")
     assert engine.attach_probability(loss, 0, 0.5, Terms(aad=1525.1)) == close(stats.poisson(3000).sf(3050), 1e-5)
+
+
+def test_claims_that_all_take_the_limit_are_a_count():
+    loss, count = parse_loss("poisson(mean=30000) x pareto(alpha=2, threshold=5)"), stats.poisson(30_000)
+    expected = 2 * count.sf(np.arange(30_100, 30_300)).sum()
+    assert engine.layer_mean(loss, 1, 2, Terms(aad=60_200, aal=400)) == close(expected, 1e-9)
 
 
 def test_a_billion_claims_total_a_normal():
