@@ -33,7 +33,7 @@ class OctaveFit:
             logs = claims.severity.log_sf(claims.attachment + cap * self.edges[1:-1, None] * (3 + _POINTS) / 2)
             series = logs @ _TO_SERIES
             fits = abs(series[:, -3:]).sum(axis=1) < 1e-13 * (1 + abs(series[:, 0]))
-            self._series = {octave + 1: series[octave] for octave in np.flatnonzero(fits)}
+            self._series = {octave + 1: series[octave] for octave in np.flatnonzero(fits).tolist()}
 
     def averages(self, octave: int, count: int) -> Real:
         """The chance's average over each of so many cells of an octave."""
