@@ -65,9 +65,7 @@ class GradedSum(Summation):
         def tilted(band: Band, each: Pass) -> tuple[Real, float]:
             at = _Spectrum(each, cells, len(areas[band.high, band.low][1]))
             below, within = (-at.s * at.of(part) for part in areas[band.high, band.low])
-            cumulant = frequency.log_none(below + within)
-            scale = cumulant[0].real
-            total = np.exp(cumulant - scale)
+            total, scale = _scaled(frequency.log_none(below + within))
             if band.low:
                 return at.averages(_gain(total, frequency.log_none_more(below, within)) / at.s), scale
             # The chance falls from 1 at 0, and that step must keep its high frequencies.
@@ -86,9 +84,7 @@ class GradedSum(Summation):
             at = _Spectrum(each, cells, len(areas[band.high, band.low][1]))
             below, within = (-at.s * at.of(part) for part in areas[band.high, band.low])
             pull_below, pull_within = map(at.of, pulls[band.high, band.low])
-            cumulant = others.log_none(below + within)
-            scale = cumulant[0].real
-            total = np.exp(cumulant - scale)
+            total, scale = _scaled(others.log_none(below + within))
             gain = _gain(total, others.log_none_more(below, within)) if band.low else 0.0
             return at.averages(total * pull_within + gain * pull_below), scale
 
@@ -127,6 +123,19 @@ class GradedSum(Summation):
             return np.bincount(places[:, span].ravel(), shares[:, span].ravel())
 
         return {(high, low): [between(0, low), between(low, high)] for low, high, _ in self._bands}
+
+
+def _scaled(cumulant: Real) -> tuple[Real, float]:
+    """The total's transform over its value at frequency 0, and the logarithm of that value.
+
+    No true transform exceeds it. With a nearly fixed count of nearly equal claims, the error of
+    sharing can, at frequencies where nothing of the true one is left. Those are dropped.
+    """
+    scale = cumulant[0].real
+    logs = cumulant - scale
+    if (impossible := logs.real > 1).any():
+        logs[np.argmin(logs.real[: np.argmax(impossible)]) :] = -np.inf
+    return np.exp(logs), scale
 
 
 def _gain(total: Real, log_ratio: Real) -> Real:

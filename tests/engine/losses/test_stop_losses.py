@@ -46,6 +46,15 @@ def test_many_gamma_claims(count, shape, sds):
     assert engine.exhaust_probability(loss, terms=Terms(aal=low)) == pytest.approx(chance, rel=1e-5, abs=1e-16)
 
 
+@pytest.mark.parametrize("shape", [1, 4, 100])
+def test_a_fixed_number_of_claims(shape):
+    loss, total = parse_loss(f"binomial(n=40000, p=1) x gamma(shape={shape}, scale=1)"), stats.gamma(40_000 * shape)
+    low, high = total.isf([0.1, 1e-3])
+    assert engine.loss_quantile(loss, 0.999) == close(high, 1e-7)
+    expected = oracles.gauss(total.sf, np.linspace(low, high, 4))
+    assert engine.layer_mean(loss, terms=Terms(aad=low, aal=high - low)) == close(expected, 1e-5)
+
+
 @pytest.mark.parametrize("aad", [2000, 2100, 2600])
 def test_a_stop_loss_with_no_aggregate_limit(aad):
     expected = oracles.gamma_stop_loss(stats.poisson(2000), 0.5, 2, aad, aad + 1000)
