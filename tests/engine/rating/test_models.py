@@ -183,3 +183,12 @@ def test_a_threshold_so_remote_that_its_chance_underflows():
 def test_profiles_refused(arguments, reason):
     with pytest.raises(engine.InputError, match=reason):
         exposure_model(*arguments)
+
+
+def test_chances_at_an_amount_that_a_total_loss_just_reaches():
+    """In 3 xs 2, the total loss of a risk of 3 uses up an aad of 1 exactly."""
+    terms, (_, chances) = engine.parse_terms("aad=1, aal=4"), panjer(MODELS["profile"][1], 2, 3, limits=2)
+    attaching = 1 - chances[:321].sum() + chances[321] / 2  # the grid's point holds half a cell from either side
+    exhausting = 1 - chances[:1600].sum() - chances[1599] / 2
+    assert engine.attach_probability(profile(PROFILE), 2, 3, terms) == pytest.approx(attaching, rel=2e-4)
+    assert engine.exhaust_probability(profile(PROFILE), 2, 3, terms) == pytest.approx(exhausting, rel=2e-4)
