@@ -56,9 +56,10 @@ def _cautions(listing: Listing, attachment: float, limit: float) -> Iterator[str
         yield f"{gap}, so claims to this layer may be missing: ask for smaller claims, or state reported="
     largest = float(listing.as_if.max())
     if largest < attachment + limit < math.inf or largest <= attachment:
+        trended = " after trend" * bool(np.any(listing.factors != 1))
         yield (
-            f"the largest claim is {show(rounded_up(largest or 1e-9))}, so the burning cost charges nothing for "
-            "the cover above that: compare a fit, or exposure rating"
+            f"the largest claim is {show(rounded_up(largest or 1e-9))}{trended}, so the burning cost charges nothing "
+            "for the cover above that: compare a fit, or exposure rating"
         )
     if ((listing.amounts >= listing.cap) & (listing.as_if < attachment + limit)).any():
         yield "claims at the cap may be larger than they are listed, so the burning cost may be too low: compare a fit"

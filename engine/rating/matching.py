@@ -28,17 +28,18 @@ _SAME = 1e-9
 
 
 class Match(NamedTuple):
-    """A Poisson count, its piecewise Pareto severity, and the most that a claim can be."""
+    """A count, its piecewise Pareto severity, and the most that a claim can be. With no contagion it is Poisson."""
 
     frequency: float
     thresholds: tuple[float, ...]
     alphas: tuple[float, ...]
     cap: float
+    contagion: float = 0.0
 
     @property
     def model(self) -> EventModel:
         severity = bounded(PiecewisePareto(self.thresholds, self.alphas), cap=self.cap)
-        return EventModel(Frequency(self.frequency), severity)
+        return EventModel(Frequency(self.frequency, self.contagion), severity)
 
 
 class _Band(NamedTuple):
@@ -64,11 +65,14 @@ class _Band(NamedTuple):
         return self.start - self.low + _area(self.start, self.high, alpha)
 
 
-def match_tower(attachments: Real, limits: Real, expected_losses: Real, cap: float = math.inf) -> Match:
+def match_tower(
+    attachments: Real, limits: Real, expected_losses: Real, cap: float = math.inf, contagion: float = 0.0
+) -> Match:
     """The model under which each layer, before annual terms and for a 100% share, has its expected loss.
 
     Layers may come in any order, and have gaps between them. Two may overlap if they share an attachment or a top.
-    Above the tower the Pareto through the top two layers goes on, as far as `cap`.
+    Above the tower the Pareto through the top two layers goes on, as far as `cap`. The count's variance is
+    mean + contagion x mean^2, which holds above any amount and moves no expected loss.
     """
     lows = checks.not_negative("attachment", checks.series("attachments", attachments))
     widths = np.ravel(checks.not_negative("limit", limits, infinite=True))
@@ -84,7 +88,7 @@ def match_tower(attachments: Real, limits: Real, expected_losses: Real, cap: flo
         cap = bands.pop().low
     if bands[0].low == 0 and bands[0].high == math.inf:
         raise InputError("one unlimited layer from 0 says nothing of the claims' sizes: give it a limit")
-    return _joined(bands, cap)
+    return _joined(bands, cap)._replace(contagion=checks.not_negative("contagion", contagion))
 
 
 def _apart(bands: list[_Band]) -> list[_Band]:

@@ -35,6 +35,8 @@ class Account:
     notes: list[str] = field(default_factory=list)
     total: float | None = None
     largest: float | None = None
+    premium: float | None = None
+    """A risk profile's. Its notes give this and its largest risk."""
     cautions: list[str] = field(default_factory=list)
     """One sentence each, with what to do, and with no capital or full stop."""
 
@@ -54,7 +56,8 @@ class Account:
         columns = [f"The {first} is column {column}", *(f"the {what} is {name}" for what, name in rest)]
         columns[-1] = "and " * bool(rest) + columns[-1]
         sums = [f"The losses total {show(round(self.total, 6))}"] if self.total is not None else []
-        sums += [f"{'the' if sums else 'The'} largest is {show(self.largest)}"] if self.largest is not None else []
+        if self.largest is not None and self.premium is None:
+            sums.append(f"{'the' if sums else 'The'} largest is {show(self.largest)}")
         others = f", and not {listed(self.other_sheets)}" if self.other_sheets else ""
         parts = [
             self.kind,

@@ -19,6 +19,19 @@ def entry(figure: Callable[[], Any]) -> Any:
         return UNAVAILABLE + str(error)
 
 
+def refusal(figure: Callable[[], Any]) -> str:
+    """Why a figure has no value, or nothing if it has one. With it, a sheet can give the reason in a cell."""
+    try:
+        figure()
+    except InputError as error:
+        return str(error)
+    return ""
+
+
+def asks_refusal(item: str | None) -> bool:
+    return item is not None and checks.fold(item) == "refusal"
+
+
 def table(item: str | None, figures: Figures) -> Any:
     """The figure that `item` names, or all of them beside their labels."""
     if item is not None:

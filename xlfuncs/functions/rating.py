@@ -27,11 +27,13 @@ from xlfuncs.functions.arguments import (
     word,
 )
 from xlfuncs.functions.declare import function
-from xlfuncs.functions.figures import Figures, pick
+from xlfuncs.functions.figures import Figures, asks_refusal, pick, refusal
 from xlfuncs.functions.submissions import Comparison, request_of
 
 CATEGORY = "riskload: rating"
 _BLANK = ((None,),)
+_YEARS, _POINTS = 25, 100
+"""The heights of the items that fill a fixed range, for a chart."""
 Claims = Annotated[cells.Rows, raw("A range or a file that lists the claims from the ground up, with years or dates.")]
 History = Annotated[
     cells.Rows, raw("A range or a file of year and premium, with any index and any development factor.")
@@ -56,7 +58,17 @@ def BURNING_COST(
 
     "loss cost" is for all years together, and "expected loss" is that on next year's premium.
     Annual terms apply to each year's developed total. "read as" says how the two tables were read.
+    "notes" is the "table cautions" and the "layer cautions" together. "last 25 years" is always 25 rows, one a year
+    and then blank. "refusal" is why there is no expected loss, or empty.
     """
+    if asks_refusal(item):
+        return refusal(lambda: _burning_cost(claims, history, attachment, limit, terms, "expected loss"))
+    return _burning_cost(claims, history, attachment, limit, terms, item)
+
+
+def _burning_cost(
+    claims: cells.Rows, history: cells.Rows, attachment: float, limit: float, terms: str, item: str | None
+) -> Any:
     request = request_of(claims, history, terms)
     submission = request.submission
     if submission.history is None:
@@ -84,10 +96,15 @@ def BURNING_COST(
         known = past.next_premium is not None
         shown = [label for label in overall if known or label in ("loss cost", "notes")]
         return pick(None, rows | {label: [overall[label](), *spare] for label in shown})
-    label = checks.choose("item", item, (*by_year, *overall, "read as"))
-    if label == "read as":
-        return ". ".join(submission.sentences)
-    return [by_year[label].tolist()] if label in by_year else overall[label]()
+    latest = [list(row) for row in zip(*(values.tolist() for values in by_year.values()), strict=True)][-_YEARS:]
+    extras: Figures = {
+        "read as": lambda: ". ".join(submission.sentences),
+        "table cautions": lambda: "; ".join(submission.cautions),
+        "layer cautions": lambda: "; ".join(cost.cautions),
+        f"last {_YEARS} years": lambda: latest + [[""] * len(by_year)] * (_YEARS - len(latest)),
+    }
+    label = checks.choose("item", item, (*by_year, *overall, *extras, "refusal"))
+    return [by_year[label].tolist()] if label in by_year else {**overall, **extras}[label]()
 
 
 @function(
@@ -136,24 +153,34 @@ def FIT_TABLE(
 
     The last rows show how the answer moves with the threshold. These items are not in the table: "thresholds"
     (those rows as threshold, claims and figures), "points" (up to 100 rows of a claim, the yearly number seen of
-    that size or more, and the number fitted), "cautions" (one text) and "read as".
+    that size or more, and the number fitted), "100 points" (those, with the last repeated to fill 100 rows),
+    "contagion" (the count's, for LOSS_MATCH), "cautions" (one text), "read as", and "refusal" (why there is no fit,
+    or no expected loss for the layer, or empty).
     """
-    request = request_of(claims, history, terms)
-    if attachment is None and limit != UNLIMITED:
-        raise InputError("the layer has a limit but no attachment: give one that is at least the threshold")
-    layer = None if attachment is None else Layer(attachment, limit, request.terms)
-    families = tuple(FAMILIES) if family is None else (checks.choose("family", family, tuple(FAMILIES)),)
-    comparison = Comparison(request, threshold, layer, families)
+
+    def compared() -> Comparison:
+        request = request_of(claims, history, terms)
+        if attachment is None and limit != UNLIMITED:
+            raise InputError("the layer has a limit but no attachment: give one that is at least the threshold")
+        layer = None if attachment is None else Layer(attachment, limit, request.terms)
+        families = tuple(FAMILIES) if family is None else (checks.choose("family", family, tuple(FAMILIES)),)
+        return Comparison(request, threshold, layer, families)
+
+    if asks_refusal(item):
+        return refusal(lambda: compared().require_figure())
+    comparison = compared()
     first, figures = comparison.fitted()[0], comparison.figures
     extras: Figures = {
         "thresholds": lambda: [[at, float(count), *row] for at, count, row in comparison.by_threshold()[1]],
         "points": comparison.points,
+        f"{_POINTS} points": lambda: (rows := comparison.points()) + rows[-1:] * (_POINTS - len(rows)),
+        "contagion": lambda: first.model.frequency.contagion,
         "cautions": lambda: "; ".join(comparison.cautions()),
-        "read as": lambda: ". ".join(request.submission.sentences),
+        "read as": lambda: ". ".join(comparison.request.submission.sentences),
     }
     if item is None or "from threshold" in item.lower():
         return pick(item, comparison.table())
-    label = checks.choose("item", item, (*figures, *extras))
+    label = checks.choose("item", item, (*figures, *extras, "refusal"))
     if label in extras:
         return extras[label]()
     return [comparison.row(label)] if family is None else figures[label](first)
@@ -180,11 +207,19 @@ def LOSS_MATCH(
     limits: Limits,
     expected_losses: Annotated[cells.Rows, raw("Each layer's expected loss, for 100% and before any annual terms.")],
     cap: Annotated[float, number("The largest possible claim. Blank is unlimited.")] = UNLIMITED,
+    contagion: Annotated[
+        float, number("Makes the count negative binomial, with variance mean + contagion x mean^2. Blank is Poisson.")
+    ] = 0.0,
+    gives: Annotated[str, word('"model" (the default), or "refusal": why there is no model, or empty.')] = "model",
 ) -> str:
     """The notation for a piecewise Pareto model under which each layer of a tower has the given expected loss.
 
     It has no claims below the lowest attachment. Above the tower, the Pareto through the top two layers goes on.
     """
-    records = cells.records(attachments=attachments, limits=limits, expected_losses=expected_losses)
-    lists = number_lists(records, attachments=0.0, limits=UNLIMITED, expected_losses=cells.REQUIRED)
-    return write_loss(match_tower(lists[0], lists[1], lists[2], cap))
+
+    def model() -> str:
+        records = cells.records(attachments=attachments, limits=limits, expected_losses=expected_losses)
+        lists = number_lists(records, attachments=0.0, limits=UNLIMITED, expected_losses=cells.REQUIRED)
+        return write_loss(match_tower(lists[0], lists[1], lists[2], cap, contagion))
+
+    return model() if checks.choose("gives", gives, ("model", "refusal")) == "model" else refusal(model)

@@ -86,6 +86,12 @@ class Comparison:
                 found.append(self.fit(family))
         return found or [self.fit(self.families[0])]
 
+    def require_figure(self) -> None:
+        """Refuses unless the first family that fits gives the layer, if there is one, an expected loss."""
+        first = self.fitted()[0]
+        if self.layer is not None:
+            self._of_layer(Fit.expected_loss, first)
+
     def _of_layer(self, figure: Callable[..., float], fit: Fit) -> float:
         if self.layer is None:
             raise InputError("that figure is a layer's: give its attachment and limit")

@@ -7,7 +7,7 @@ import pytest
 
 from engine import InputError
 from support.tables import rows_of
-from xlfuncs import BURNING_COST, FIT_TABLE, LAYER_MEAN, LOSS_FIT, LOSS_MATCH, LOSS_PARETO
+from xlfuncs import BURNING_COST, FIT_TABLE, LAYER_MEAN, LAYER_SD, LOSS_FIT, LOSS_MATCH, LOSS_PARETO, LOSS_READ_AS
 
 CLAIMS = rows_of("year,loss / 2022,150 / 2022,400 / 2023,90 / 2025,260")
 PLAIN = "year,premium / 2022,1000 / 2023,1100 / 2024,900 / 2025,2000"
@@ -187,3 +187,33 @@ def test_a_tower_with_room_to_spare_is_matched():
 
 def test_a_builder_writes_above_and_cap():
     assert LAYER_MEAN(LOSS_PARETO(1, 1, 2, 8)) == pytest.approx(2 + 2 * math.log(4))
+
+
+def test_a_refusal_can_be_had_as_text():
+    many = [["loss"], *[[100 * 1.3**n] for n in range(1, 9)]]
+    profile = rows_of("sum insured,premium / 1000,50 / 4000,25")
+    assert burning(PLAIN, "next_premium=9", "refusal") == ""
+    assert "needs next year's premium" in burning(PLAIN, "", "Refusal")
+    assert FIT_TABLE(many, 130, "pareto", None, "years=4", 200, 100, "refusal") == ""
+    assert "lower the threshold" in FIT_TABLE(many, 130, "pareto", None, "years=4", 100, 100, "refusal")
+    assert "years=" in FIT_TABLE(many, 130, None, None, "", None, None, "refusal")
+    assert LOSS_MATCH([1, 2], [1, 1], [0.5, 0.4], gives="refusal") == ""
+    assert "inconsistent" in LOSS_MATCH([1, 2], [1, 1], [0.4, 0.5], gives="refusal")
+    assert "exposure curve" in LOSS_READ_AS(profile, "loss_ratio=60%", "refusal")
+    items = "refusal", "premium", "largest"
+    assert [LOSS_READ_AS(profile, "loss_ratio=60%, c=3", item) for item in items] == ["", 75, 4000]
+
+
+def test_the_items_for_a_fixed_range():
+    rows = burning(PLAIN, item="last 25 years")
+    assert (rows[0], rows[4:]) == ([2022, 1000, 2, 250, 1, 250, 0.25], [[""] * 7] * 21)
+    long = "year,premium / " + " / ".join(f"{year},1000" for year in range(1990, 2026))
+    assert [row[0] for row in burning(long, item="last 25 years")] == list(range(2001, 2026))
+
+
+def test_contagion_adds_to_a_matched_layers_variance_alone():
+    poisson, negbin = (LOSS_MATCH([10, 20], [10, 30], [8, 6], None, contagion) for contagion in (None, 0.3))
+    assert LAYER_MEAN(negbin, 20, 30) == pytest.approx(6)
+    assert LAYER_SD(negbin, 20, 30) ** 2 == pytest.approx(LAYER_SD(poisson, 20, 30) ** 2 + 0.3 * 6**2)
+    with pytest.raises(InputError, match="contagion"):
+        LOSS_MATCH(10, 10, 8, None, -0.5)

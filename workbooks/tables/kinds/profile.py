@@ -40,6 +40,7 @@ def profile(table: Table) -> Reading:
     account.kind = (
         f"a risk profile, with {loss.frequency.mean:,.4g} claims a year on average; each layer applies to each claim"
     )
+    account.premium, account.largest = float(premiums.sum()), float(loss.severity.support[1])
     account.notes.append(
         f"The premium totals {show(round(premiums.sum(), 6))}, its expected loss is "
         f"{show(round(float((premiums * ratios).sum()), 6))}, and the largest risk is {show(loss.severity.support[1])}"
