@@ -9,7 +9,8 @@ from workbooks.layout.styles import GREY, INK, RULE, SERIES
 
 
 def drawn(book: Any, draft: Draft, spec: Chart) -> Any:
-    chart = {"tower": _tower, "stacks": stacks}.get(spec.kind, _plot)(book, draft, spec)
+    kinds = {"tower": _tower, "stacks": stacks, "log": _scatter, "stems": _scatter}
+    chart = kinds.get(spec.kind, _plot)(book, draft, spec)
     chart.set_chartarea({"border": {"none": True}})
     chart.set_size({"width": spec.size[0], "height": spec.size[1]})
     return chart
@@ -18,7 +19,6 @@ def drawn(book: Any, draft: Draft, spec: Chart) -> Any:
 def _plot(book: Any, draft: Draft, spec: Chart) -> Any:
     kind, _, subtype = spec.kind.partition(" ")
     chart = book.add_chart({"type": kind, **({"subtype": subtype} if subtype else {})})
-    font = {"size": 9, "color": GREY}
     for colour, (name, key) in zip(itertools.cycle(SERIES), spec.series.items(), strict=False):
         paint = {"fill": {"color": colour}, "gap": 60} if kind == "column" else {"line": {"color": colour, "width": 2}}
         ranges = {
@@ -26,13 +26,40 @@ def _plot(book: Any, draft: Draft, spec: Chart) -> Any:
             "values": f"={draft.lines[key].area()}",
         }
         chart.add_series({"name": name, **ranges, **paint})
+    _label(chart, spec, {}, {})
+    return chart
+
+
+def _label(chart: Any, spec: Chart, x_scale: dict[str, Any], y_scale: dict[str, Any]) -> None:
+    font, grid = {"size": 9, "color": GREY}, {"visible": True, "line": {"color": RULE}}
     chart.set_title({"name": spec.title, "name_font": {"size": 11, "color": INK}})
     chart.set_legend({"position": "bottom", "font": font} if len(spec.series) > 1 else {"none": True})
     axis = {"num_font": font, "name_font": {**font, "bold": False}, "line": {"color": RULE}}
-    chart.set_x_axis({**axis, "name": spec.x_title, "num_format": spec.x_format, "label_position": "low"})
-    chart.set_y_axis(
-        {**axis, "num_format": spec.number_format, "major_gridlines": {"visible": True, "line": {"color": RULE}}}
-    )
+    chart.set_x_axis({**axis, "name": spec.x_title, "num_format": spec.x_format, "label_position": "low", **x_scale})
+    chart.set_y_axis({**axis, "num_format": spec.number_format, "major_gridlines": grid, **y_scale})
+
+
+def _scatter(book: Any, draft: Draft, spec: Chart) -> Any:
+    """Points, and a line to compare them with. "log" has log axes, and "stems" stands each point on a bar.
+
+    Its axes fit the figures, so a table with room to spare can repeat its last row.
+    """
+    chart = book.add_chart({"type": "scatter", "subtype": "straight_with_markers"})
+    dot = {"type": "circle", "size": 5, "fill": {"color": SERIES[0]}, "border": {"none": True}}
+    points: dict[str, Any] = {"marker": dot, "line": {"none": True}}
+    line = {"marker": {"type": "none"}, "line": {"color": SERIES[3], "width": 2}}
+    log = {"log_base": 10, "minor_gridlines": {"visible": True, "line": {"color": RULE, "width": 0.25}}}
+    scales: tuple[dict[str, Any], dict[str, Any]] = log | {"min": 1}, log
+    if spec.kind == "stems":
+        stem = {"type": "percentage", "value": 100, "direction": "minus", "end_style": 0}
+        points["y_error_bars"] = stem | {"line": {"color": SERIES[0], "width": 2.5}}
+        scales = {"major_unit": 1}, {"min": 0}
+    for (name, key), paint in zip(spec.series.items(), (points, line), strict=True):
+        ranges = {"categories": f"={draft.lines[spec.categories].area()}", "values": f"={draft.lines[key].area()}"}
+        chart.add_series({"name": name, **ranges, **paint})
+    caption = draft.lines[spec.x_title].area(1, 1)
+    _label(chart, spec, scales[0] | {"name": f"={caption}"}, scales[1])
+    chart.set_legend({"none": True})
     return chart
 
 

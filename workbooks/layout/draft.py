@@ -88,6 +88,7 @@ class Chart:
     size: tuple[int, int]
     number_format: str
     x_title: str = ""
+    """For the kinds "log" and "stems", it is the key of a line whose first cell holds the title."""
     x_format: str = GENERAL
 
 
@@ -114,6 +115,7 @@ class Sheet:
     """The rows that start a printed page."""
     portrait: bool = False
     """Whether it prints upright on one page, however wide or long."""
+    hidden: bool = False
 
     def put(self, row: int, column: int, value: Cell, style: str, number_format: str = GENERAL, span: int = 1) -> Area:
         self.cells[row, column] = Entry(value, style, number_format, span=span)

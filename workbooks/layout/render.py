@@ -97,12 +97,13 @@ class _Writer:
         if self._values is None:
             _write(page, row, column, known[0][0], look)
         elif entry.value.array:
-            page.write_array_formula(row - 1, column - 1, row + len(known) - 2, column - 1, text, look, known[0][0])
+            last = row + len(known) - 2, column + len(known[0]) - 2
+            page.write_array_formula(row - 1, column - 1, *last, text, look, known[0][0])
         else:
             page.write_formula(row - 1, column - 1, text, look, known[0][0])
-        for down, (value,) in enumerate(known[1:], start=1):
-            below = sheet.cells[row + down, column]
-            _write(page, row + down, column, value, self._format(below.style, below.number_format))
+        for place in list(Area(sheet.name, row, column, len(known), len(known[0])).places())[1:]:
+            other, value = sheet.cells[place], known[place[0] - row][place[1] - column]
+            _write(page, *place, value, self._format(other.style, other.number_format))
 
     def _dress(self, sheet: Sheet, page: Any) -> None:
         for column, width in enumerate(sheet.widths):
@@ -139,6 +140,8 @@ class _Writer:
                 charts.drawn(self._book, self._draft, chart),
                 {"description": chart.title, "y_offset": 4},
             )
+        if sheet.hidden:
+            page.hide()
         if sheet.prompt:
             page.data_validation("A1", {"validate": "any", "input_title": sheet.name, "input_message": sheet.prompt})
         _set_up_page(sheet, page)

@@ -36,6 +36,8 @@ class Filled:
         self.tables: dict[str, tuple[str, Sequence[Sequence[Cell]]]] = {}
         """Each sheet for a pasted table, by the word that starts its names: the sheet's name, and its rows."""
         self.checks: list[tuple[str, str]] = []
+        self.caution_lines = 8
+        """The least room that the first sheet keeps for cautions."""
         book.names["riskload_unbound"] = "1"
 
     def padded(self, values: Sequence[Any], spare: Any = None) -> list[Any]:

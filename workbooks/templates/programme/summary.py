@@ -23,7 +23,7 @@ _NONE = '"\N{EN DASH}"'
 _BULLET = '"\N{BULLET} "'
 _PANEL = 4
 """The column at which the text beside the tower starts."""
-_LINE_LENGTH, _LINE_HEIGHT, _LEAST_LINES, _MOST_LINES = 84, 12, 8, 33
+_LINE_LENGTH, _LINE_HEIGHT, _MOST_LINES = 84, 12, 33
 
 
 def _table(name: str, second: str, money: list[Column], rates: list[Column]) -> list[Column]:
@@ -171,7 +171,7 @@ def _beside_the_tower(filled: Filled, page: Sheet) -> None:
 def _caution_room(filled: Filled) -> tuple[int, int]:
     """The lines kept for the cautions, and how many characters those can be relied on to hold."""
     needed = sum(math.ceil(len(line) / _LINE_LENGTH) for line in filled.cautions.split("\n"))
-    lines = min(max(needed, _LEAST_LINES), _MOST_LINES)
+    lines = min(max(needed, filled.caution_lines), _MOST_LINES)
     return lines, max(round(0.75 * _LINE_LENGTH * lines), len(filled.cautions) * (needed <= lines))
 
 
