@@ -1,6 +1,6 @@
 """Every example in the manual is run, and its generated pages and its links are current.
 
-A console block's commands run in order, in a folder that holds the sample losses. Each line shown under a command
+A console block's commands run in order, in a folder that holds the sample files. Each line shown under a command
 must begin a line of its output. A table row that starts with a formula gives that formula's value next.
 """
 
@@ -35,7 +35,8 @@ def blocks(page, kind):
 
 @pytest.fixture
 def run_commands(run):
-    shutil.copy(ROOT / "docs" / "sample-losses.csv", ".")
+    for sample in (ROOT / "docs").glob("sample-*.csv"):
+        shutil.copy(sample, ".")
 
     def run_page(page):
         for example in re.split(r"^\$ riskload ", "".join(blocks(page, "console")), flags=re.MULTILINE)[1:]:
@@ -59,7 +60,8 @@ def test_formulas_in_real_cells(run_commands, host, page):
     run_commands(page)
     rows = _FORMULA_ROW.findall(text(page))
     assert len(rows) == text(page).count("| `=")
-    book = openpyxl.load_workbook("quote.xlsx") if Path("quote.xlsx").exists() else openpyxl.Workbook()
+    written = [name for name in ("quote.xlsx", "renewal.xlsx") if Path(name).exists()]
+    book = openpyxl.load_workbook(written[0]) if written else openpyxl.Workbook()
     sheet = book.create_sheet("Examples")
     for formula, _ in rows:
         sheet.append([formula])

@@ -18,13 +18,16 @@ from workbooks.xlsx.package import Package
 from xlfuncs.functions.declare import DECLARATIONS
 
 BUILT = Path(__file__).parents[3] / "workbooks" / "built"
-NATIVE = [name for name in TEMPLATES if name != "programme"]
+NATIVE = [name for name in TEMPLATES if name not in ("programme", "renewal")]
 EXCEL_2016 = {
     *("ABS", "AND", "AVERAGE", "COUNT", "COUNTA", "COUNTIF", "EXP", "FIND", "FIXED", "IF", "IFERROR", "INDEX"),
     *("ISBLANK", "ISNUMBER", "ISTEXT", "LN", "MAX", "MID", "MIN", "N", "NORMSDIST", "NORMSINV", "NOT", "OR", "PI"),
     *("ROWS", "SQRT", "SUM", "SUMPRODUCT", "T", "TRIM", "_xlfn.ISFORMULA"),
     *("CHAR", "LEFT", "LEN", "MATCH", "ROUND", "ROW", "SMALL", "SUBSTITUTE"),
+    *("DAY", "INT", "ISERROR", "LOG10", "MONTH", "RIGHT", "SEARCH", "YEAR"),
 }
+PRICING = {"PRICE_PROGRAMME", "TERMS", "LOSS_QUANTILE", "LOSS_READ_AS", "MATCH_ASSUMPTIONS", "BOOK_IMPACT"}
+CALLED = {"programme": PRICING, "renewal": PRICING | {"BURNING_COST", "FIT_TABLE", "LAYER_MEAN", "LOSS_MATCH"}}
 
 
 def close(expected):
@@ -52,11 +55,8 @@ def test_cached_values_are_the_recalculated_ones(request, template, name):
 def test_each_is_a_plain_versioned_workbook(template, name):
     book, texts = load(template(name)), [f if isinstance(f, str) else f[1] for f in formulas(template(name)).values()]
     used = {word for text in texts for word in re.findall(r"([\w.]+)\(", re.sub(r'"[^"]*"', "", text))}
-    assert used - EXCEL_2016 == (
-        set()
-        if name in NATIVE
-        else {"PRICE_PROGRAMME", "TERMS", "LOSS_QUANTILE", "LOSS_READ_AS", "MATCH_ASSUMPTIONS", "BOOK_IMPACT"}
-    )
+    assert used - EXCEL_2016 == CALLED.get(name, set())
+    assert max(len(words) for text in texts for words in ["", *re.findall(r'"([^"]*)"', text)]) <= 255
     assert max(map(len, texts)) < 8192
     assert book.defined_names["riskload_format"].value == ("1" if name in NATIVE else "2")
     assert not {name.upper() for name in book.defined_names} & set(DECLARATIONS)
@@ -70,7 +70,8 @@ def test_the_committed_file_is_current(template, name):
     """Run `python tools/generate.py` after changing a template. Only the last digits may differ between machines."""
     committed, fresh = Package(BUILT / f"{name}.xlsx"), Package(template(name))
     assert committed.names == fresh.names
-    number = re.compile(r"(?<=v>)(-?[\d.]+(?:[eE][-+]?\d+)?)(?=</)")
+    in_notation = r"(?<=[=/])\d+\.\d{6,}"
+    number = re.compile(rf"((?<=v>)-?[\d.]+(?:[eE][-+]?\d+)?(?=</)|{in_notation})")
     for part in fresh.names:
         old, new = number.split(committed.text(part)), number.split(fresh.text(part))
         assert old[::2] == new[::2], part

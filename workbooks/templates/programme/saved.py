@@ -24,7 +24,7 @@ from workbooks.xlsx.package import Package
 from workbooks.xlsx.values import Cell, error_name, is_blank, plain_number, readings
 from workbooks.xlsx.workbook_xml import names
 
-_PRICED = {"programme": FORMAT}
+_PRICED = {"programme": FORMAT, "renewal": FORMAT}
 """The templates that hold a programme, each with the latest format that can be read."""
 _FORMAT_1 = ("name", "limit", "attachment", "aad", "aal", "reinstatements", "rate", "share", "quote")
 """Its layers' columns in order, of which only the limits and attachments have names."""

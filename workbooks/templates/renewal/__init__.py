@@ -1,0 +1,38 @@
+"""The renewal template: the programme, with the steps from a cedent's submission to its loss in front.
+
+Three estimates of each layer's loss are weighted into a selected loss, and a model is matched to those. All are for
+100% and before annual terms, which the programme's own sheets then apply, once.
+"""
+
+from workbooks.layout.draft import Draft
+from workbooks.templates import programme
+from workbooks.templates.programme import checks, detail, inputs, summary, tables, workings
+from workbooks.templates.programme.filled import Filled, Functions
+from workbooks.templates.renewal import experience, guide, joins, points, rating, reasons, sample, selection
+from workbooks.templates.renewal.rated import Rated
+
+
+def draft(functions: Functions) -> Draft:
+    """`functions` are the add-in's, by name. They supply the cached values. The format is the programme's."""
+    rated = Rated(functions)
+    filled = Filled(Draft("renewal", programme.FORMAT), functions, sample.submission(rated.model))
+    filled.caution_lines = 15
+    summary.sheet(filled)
+    inputs.sheet(
+        filled, "The layers, the quotes and the assumptions. Each layer's loss is selected on the Rating sheet."
+    )
+    rating.sheet(filled, rated)
+    experience.sheet(filled, rated)
+    detail.sheet(filled)
+    for name, rows in sample.TABLES.items():
+        tables.sheet(filled, name, name.lower(), rows, guide.PROMPTS[name])
+    tables.own_book(filled)
+    selection.sheet(filled, rated)
+    reasons.sheet(filled, rated)
+    points.sheet(filled, rated)
+    workings.sheet(filled)
+    summary.layout_sheet(filled)
+    joins.join(filled)
+    checks.sheet(filled)
+    guide.sheet(filled.book)
+    return filled.book

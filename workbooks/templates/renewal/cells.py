@@ -1,0 +1,33 @@
+"""Cells and pieces of formulas that the renewal's sheets share."""
+
+from collections.abc import Iterable, Sequence
+
+from workbooks.layout.draft import Formula, Sheet
+from workbooks.templates.programme.filled import Filled
+from workbooks.xlsx.values import Cell
+
+
+def calls(filled: Filled, text: str, known: Sequence[Cell] = ()) -> list[Formula]:
+    """One formula that calls the add-in for each layer, with the sample's values. A spare layer's is empty."""
+    return [Formula(text, [[value]]) for value in filled.padded(known, "")]
+
+
+def paragraph(page: Sheet, label: str, name: str, formula: Formula, lines: int = 2) -> None:
+    """A named text across the sheet."""
+    page.heights[page.row] = 4 + 12 * lines
+    page.labelled(label, name, formula, "paragraph", span=len(page.widths) - 2)
+    page.put(page.row - 1, 2, label, "top label")
+
+
+def line_if(test: str, text: str) -> str:
+    """A line of a list, with the break that comes before it."""
+    return f'IF({test},CHAR(10)&{text},"")'
+
+
+def listed(lines: Iterable[str]) -> str:
+    """Lines that each start with a break, as one text without the first break."""
+    return f"MID({'&'.join(lines)},2,30000)"
+
+
+def each_layer(filled: Filled, key: str) -> list[str]:
+    return [f"{{{key}@{n}}}" for n in range(1, filled.count + 1)]

@@ -1,0 +1,66 @@
+"""Where the programme's own sheets differ in a renewal: they tell of the rating, and have no use for a book."""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+from workbooks.layout.draft import Draft, Formula, Sheet
+from workbooks.templates.programme.filled import Filled
+from workbooks.templates.programme.workings import percent
+from workbooks.templates.renewal.cells import line_if, listed
+from workbooks.templates.renewal.rated import ESTIMATES
+from workbooks.xlsx.addresses import Area
+
+_BOOK_HEADING_ROWS = 3
+"""The gap, the heading and the header above the Detail sheet's figures for a book."""
+
+
+def join(filled: Filled) -> None:
+    """It comes after the programme's sheets."""
+    book = filled.book
+    for name in ("layer_notes", "matched", "loss_kind", "read_as"):
+        _amend(book, name, lambda own: f'IF(LEN(unpriced)>0,"",{own})')
+    _amend(book, "cautions", _with_rating)
+    _amend(book, "loss_basis", lambda _: _basis())
+    _hide_the_book(book)
+
+
+def _named(book: Draft, name: str) -> tuple[Sheet, Area]:
+    area = book.names[name]
+    assert isinstance(area, Area)
+    return next(page for page in book.sheets if page.name == area.sheet), area
+
+
+def _amend(book: Draft, name: str, around: Callable[[str], str]) -> None:
+    page, area = _named(book, name)
+    for entry in (page.cells[place] for place in area.places()):
+        assert isinstance(entry.value, Formula)
+        entry.value = replace(entry.value, text="=" + around(entry.value.text[1:]))
+
+
+def _with_rating(own: str) -> str:
+    """Why nothing is priced, the rating's cautions, and the price's. A tab marks the end, to find a spare break."""
+    before = line_if("LEN(unpriced)>0", "unpriced") + "&" + line_if("LEN(rating_cautions)>0", "rating_cautions")
+    lines = f'SUBSTITUTE({before}&CHAR(10)&IF(LEN(unpriced)>0,"",{own})&CHAR(9),CHAR(10)&CHAR(9),"")'
+    return f'SUBSTITUTE({listed([lines])},CHAR(9),"")'
+
+
+def _basis() -> str:
+    names = ESTIMATES | {"fit": '"&family_used&" fit', "exposure": "exposure"}
+    used = [f'IF(SUMPRODUCT({{by_weights:}},{{{key}_weight:}})>0,", {name}","")' for key, name in names.items()]
+    sources = "&".join([*used, 'IF(SUM({has_own:})>0,", judgement","")'])
+    trend = f'IF(N(claims_trend)=0,""," Trend "&{percent("N(claims_trend)")}&" a year.")'
+    count = 'IF(contagion_used>0,"negative binomial","Poisson")'
+    chosen = f'"Losses: selected on the Rating sheet from "&MID({sources},3,200)&"; priced as "&{count}&" claims."'
+    return f'IF(LEN(unpriced)>0,"Losses: none to price.",{chosen}&{trend})'
+
+
+def _hide_the_book(book: Draft) -> None:
+    """A matched model needs no reading, and has no years or events on which a book could be joined."""
+    for name in ("reading", "book_reading"):
+        page, area = _named(book, name)
+        page.heights[area.row] = 0
+    page, last = _named(book, "book_basis")
+    first = min(line.area().row for key, line in book.lines.items() if key.startswith("book_")) - _BOOK_HEADING_ROWS
+    page.heights |= dict.fromkeys(range(first, last.row + 1), 0)
+    page.portrait, page.breaks = True, []  # what is left fits one page
+    next(page for page in book.sheets if page.name == "Book").hidden = True

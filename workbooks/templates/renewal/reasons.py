@@ -1,0 +1,184 @@
+"""The Reasons sheet: in words, why a figure cannot be had, and the cautions on those that can."""
+
+from engine.notation.contract import TERM_WORDS
+from workbooks.layout.draft import GENERAL, Formula, Sheet
+from workbooks.templates.programme.filled import Filled
+from workbooks.templates.programme.workings import percent, short
+from workbooks.templates.renewal.cells import calls, each_layer, line_if, listed, paragraph
+from workbooks.templates.renewal.rated import (
+    ESTIMATES,
+    LAYER,
+    Rated,
+    burning_cost,
+    fit_table,
+    loss_match,
+    profile_reading,
+)
+
+_UNREADABLE = '"an input on the Rating sheet or among the layers is an error, or is not a number"'
+
+
+def sheet(filled: Filled, rated: Rated) -> None:
+    subtitle = "The Quote and Rating sheets' messages are put together here. Nothing here is an input."
+    page = filled.book.sheet("Reasons", "Reasons", subtitle, 24, [30] * 5)
+    _faults(page)
+    _by_layer(filled, rated, page)
+    _cautions(filled, rated, page)
+    _verdict(filled, page)
+
+
+def _first(*cases: tuple[str, str], otherwise: str = '""') -> str:
+    """The text of the first test that holds."""
+    return "".join(f"IF({test},{text}," for test, text in cases) + otherwise + ")" * len(cases)
+
+
+def _says(terms: str, *words: str) -> str:
+    bare = f'SUBSTITUTE(SUBSTITUTE({terms}," ",""),"_","")'
+    return "OR(" + ",".join(f'ISNUMBER(SEARCH("{word.replace("_", "")}=",{bare}))' for word in words) + ")"
+
+
+def _unusable(word: str) -> list[tuple[str, str]]:
+    """Annual terms or a share in an estimate would be applied again in the price."""
+    misplaced = '"Other terms has an annual term or a share, which would apply twice: give it with the layer on Inputs"'
+    return [
+        (f"has_{word}=0", f'"the {word.title()} sheet is empty"'),
+        ("all_read=0", '"a pasted table has stray cells far from the rest, which are not read: clear them"'),
+        (_says(f"{word}_terms", *TERM_WORDS), misplaced),
+    ]
+
+
+def _faults(page: Sheet) -> None:
+    page.heading("Why no layer has an estimate")
+    claims = "LEN(claims_fault)>0", "claims_fault"
+    no_ratio = f"NOT({_says('profile_terms', 'loss_ratio')})", '"the profile needs its loss ratio, on the Rating sheet"'
+    no_history = "has_history=0", '"the History sheet is empty"'
+    paragraph(page, "The claims", "claims_fault", Formula(f"=IFERROR({_first(*_unusable('claims'))},{_UNREADABLE})"))
+    for key, fault in (
+        ("burn", _first(claims, no_history, otherwise=burning_cost("refusal"))),
+        ("fit", _first(claims, otherwise=fit_table("refusal"))),
+        ("exposure", _first(*_unusable("profile"), no_ratio, otherwise=profile_reading("refusal"))),
+    ):
+        formula = Formula(f"=IFERROR({fault},{_UNREADABLE})", [[""]])
+        paragraph(page, f"The {ESTIMATES[key]}", f"{key}_fault", formula)
+
+
+def _by_layer(filled: Filled, rated: Rated, page: Sheet) -> None:
+    page.heading("Each layer")
+    table = page.down(filled.count)
+    page.heights |= dict.fromkeys(range(table.top + 1, page.row), 36)
+
+    def line(key: str, label: str, formulas: str | list[Formula]) -> None:
+        table.line(key, label, formulas, GENERAL, "long value")
+
+    table.line("", "Layer", "={title}", GENERAL, "label")
+    lone = "AND({used}=1,LEN(fit_fault)=0,NOT(ISNUMBER({fit_loss})))"
+    line(
+        "unfitted",
+        "Why it alone has no fit",
+        calls(filled, f'=IF({lone},IFERROR({fit_table("refusal", LAYER)},""),"")'),
+    )
+    burnt = [rated.burning_cost("layer cautions", place) for place in rated.places]
+    call = f'=IF(ISNUMBER({{burn_loss}}),{burning_cost("layer cautions", LAYER)},"")'
+    line("burn_cautions", "On its burning cost", calls(filled, call, burnt))
+    line("unweighted", "Why the weights give nothing", f'=IF({{used}}=0,"",{_unweighted()})')
+    own = 'IF(AND(ISNUMBER({own_loss}),N({own_loss})>=0),"","your own figure must be a number, of 0 or more")'
+    line("unselected", "Why no loss is selected", f"=IF({{has_own}}=1,{own},{{unweighted}})")
+    line("layer_cautions", "Cautions on what is selected", "=" + _layer_cautions())
+
+
+def _unweighted() -> str:
+    """A missing estimate's weight is never passed to the others, since that would be a selection nobody made."""
+    weights = ",".join(f"N({{{key}_weight}})" for key in ESTIMATES)
+    instead = "or type your own figure, on the Rating sheet"
+    cases = [
+        (f"SUM({weights})=0", f'"it has no weights. Give it some, {instead}"'),
+        (f"MIN({weights})<0", '"a weight is below 0"'),
+        (f"ABS(SUM({weights})-1)>1E-9", f'"its weights total "&{percent(f"SUM({weights})")}&", and must total 100%"'),
+    ]
+    for key, name in ESTIMATES.items():
+        cause = f"{key}_fault" + "&{unfitted}" * (key == "fit")
+        because = f'IF(LEN({cause})>0,{cause},"the layer cannot be read: check it on Inputs")'
+        text = f'"the {name} has a weight but no figure, because "&{because}&". Or move that weight, {instead}"'
+        cases.append((f"AND(N({{{key}_weight}})>0,NOT(ISNUMBER({{{key}_loss}})))", text))
+    return _first(*cases)
+
+
+def _rounded(amount: str) -> str:
+    """As short text, to three figures."""
+    return f'IF({amount}>0,{short(f"ROUND({amount},2-INT(LOG10({amount})))")},"0")'
+
+
+def _layer_cautions() -> str:
+    """A caution on an estimate counts only where that estimate has a weight."""
+
+    def counts(key: str) -> str:
+        return f"{{used}}=1,{{has_own}}=0,N({{{key}_weight}})>0,ISNUMBER({{{key}_loss}})"
+
+    instead = f'IF(ISNUMBER({{weighted}}),", where the weights give "&{_rounded("N({weighted})")},"")'
+    above = "OR(LEN({c_limit})=0,N({attachment})+N({limit})>profile_largest*(1+1E-9))"
+    free = (
+        f'{{title}}&": the largest risk is "&{_rounded("profile_largest")}&", so the exposure loss charges nothing '
+        'for the cover above that: compare the fit, or add a charge"'
+    )
+    return "&".join(
+        (
+            line_if("{has_own}=1", f'{{title}}&": the selected loss is your own figure"&{instead}'),
+            line_if(f"AND({counts('burn')},LEN({{burn_cautions}})>0)", '{title}&": "&{burn_cautions}'),
+            line_if(f"AND({counts('exposure')},{above})", free),
+        )
+    )
+
+
+def _cautions(filled: Filled, rated: Rated, page: Sheet) -> None:
+    page.heading("Cautions")
+    burnt = ("LEN(burn_fault)=0", burning_cost("table cautions"))
+    claims = _first(("LEN(fit_fault)=0", fit_table("cautions")), burnt)
+    paragraph(page, "The claims and the fit", "claims_cautions", Formula(f"={claims}", [[rated.fit_table("cautions")]]))
+    profile = f'=IF(LEN(exposure_fault)=0,{profile_reading("cautions")},"")'
+    paragraph(page, "The profile", "profile_cautions", Formula(profile, [[rated.profile_reading("cautions")]]))
+    expected = Formula(
+        f"=IF(LEN(burn_fault)=0,{burning_cost('next premium')},N(next_premium))", [[rated.burning_cost("next premium")]]
+    )
+    page.labelled("Next year's premium", "premium_used", expected, "value", filled.money)
+    page.labelled("The profile's may differ by", "premium_leeway", 0.02, "value", "0%")
+    unlike = "AND(profile_premium*premium_used>0,ABS(profile_premium-premium_used)>premium_leeway*premium_used)"
+    scale = (
+        f'"Profile: its premium totals "&{_rounded("profile_premium")}&", but next year\'s is "&'
+        f'{_rounded("premium_used")}&", and it is not rescaled: if it is the whole account, scale its premiums"'
+    )
+    untrended = 'AND(LEN(burn_fault)*LEN(fit_fault)=0,LEN(claims_trend)=0,ISERROR(SEARCH("trend",claims_reading&"")))'
+    poisson = 'AND(LEN(fit_fault)>0,ISNUMBER(SEARCH("negbin",claims_reading&"")))'
+    lines = [
+        line_if("LEN(claims_cautions)>0", '"Claims: "&claims_cautions'),
+        line_if(untrended, '"Claims: they are not trended: type a trend on the Rating sheet, or 0% if there is none"'),
+        line_if(
+            poisson, '"Claims: count=negbin needs a fit, and there is none, so the count that is priced is Poisson"'
+        ),
+        line_if("LEN(profile_cautions)>0", '"Profile: "&profile_cautions'),
+        line_if(unlike, scale),
+        *each_layer(filled, "layer_cautions"),
+    ]
+    paragraph(page, "All of the rating's", "rating_cautions", Formula("=" + listed(lines)), 4)
+
+
+def _verdict(filled: Filled, page: Sheet) -> None:
+    page.heading("What is shown")
+    titles = each_layer(filled, "title")
+    layers = [
+        (f"LEN({why})>0", f'{title}&": "&{why}')
+        for title, why in zip(titles, each_layer(filled, "unselected"), strict=True)
+    ]
+    no_layer = "SUM(layer_used)=0", '"there is no layer: type one on the Inputs sheet"'
+    paragraph(page, "The first with no selected loss", "unselected", Formula("=" + _first(no_layer, *layers)))
+    refusal = f'=IF(LEN(unselected)>0,"",IFERROR({loss_match("refusal")},{_UNREADABLE}))'
+    paragraph(page, "Why no model matches", "match_fault", Formula(refusal, [[""]]))
+    unmatched = '"Not priced: no model gives the losses selected on the Rating sheet, because "&match_fault&"."'
+    unpriced = _first(("LEN(unselected)>0", '"Not priced: "&unselected&"."'), ("LEN(match_fault)>0", unmatched))
+    paragraph(page, "Why nothing is priced", "unpriced", Formula("=" + unpriced))
+    missing = [line_if(f"LEN({key}_fault)>0", f'"No {name}: "&{key}_fault') for key, name in ESTIMATES.items()]
+    for title, why in zip(titles, each_layer(filled, "unfitted"), strict=True):
+        missing.append(line_if(f"LEN({why})>0", f'"No fitted loss for "&{title}&": "&{why}'))
+    everything = listed([*missing, line_if("LEN(rating_cautions)>0", "rating_cautions")])
+    paragraph(page, "Missing figures, and cautions", "rating_lines", Formula("=" + everything), 4)
+    bullets = '"\N{BULLET} "&SUBSTITUTE(rating_lines,CHAR(10),CHAR(10)&"\N{BULLET} ")'
+    paragraph(page, "As listed", "rating_notes", Formula(f'=IF(LEN(rating_lines)=0,"None.",{bullets})'), 4)
