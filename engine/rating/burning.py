@@ -53,7 +53,8 @@ def burning_cost(
 
 def _cautions(listing: Listing, attachment: float, limit: float) -> Iterator[str]:
     if gap := gap_above(listing, attachment):
-        yield f"{gap}, so claims to this layer may be missing: ask for smaller claims, or state reported="
+        stated = ", or state reported=" * (listing.reported is None)
+        yield f"{gap}, so claims to this layer may be missing: ask for smaller claims{stated}"
     largest = float(listing.as_if.max())
     if largest < attachment + limit < math.inf or largest <= attachment:
         trended = " after trend" * bool(np.any(listing.factors != 1))

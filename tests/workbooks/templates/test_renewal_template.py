@@ -230,6 +230,8 @@ def test_free_cover_and_a_blank_trend_are_cautions_beside_the_prices_own(book):
     assert "they are not trended" in shown
     assert "below the discounted expected loss" in shown
     assert "\N{BULLET} \n" not in shown + "\n"
+    book.set(attachments=[0], aads=[None], aals=[None], own_losses=[5e6])
+    assert "1m xs 0: from 0, the model guesses" in first_sheet(book)
 
 
 def test_a_readings_caution_is_shown_with_or_without_a_fit(book):

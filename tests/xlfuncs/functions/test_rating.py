@@ -217,3 +217,8 @@ def test_contagion_adds_to_a_matched_layers_variance_alone():
     assert LAYER_SD(negbin, 20, 30) ** 2 == pytest.approx(LAYER_SD(poisson, 20, 30) ** 2 + 0.3 * 6**2)
     with pytest.raises(InputError, match="contagion"):
         LOSS_MATCH(10, 10, 8, None, -0.5)
+
+
+def test_a_stated_reporting_threshold_is_not_asked_for_again():
+    assert burning(PLAIN, "trend=10%, to=2027", "layer cautions").count("or state reported=") == 1
+    assert burning(PLAIN, "trend=10%, to=2027, reported=90", "layer cautions").endswith("ask for smaller claims")

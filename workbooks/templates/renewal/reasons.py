@@ -98,7 +98,9 @@ def _unweighted() -> str:
     for key, name in ESTIMATES.items():
         cause = f"{key}_fault" + "&{unfitted}" * (key == "fit")
         because = f'IF(LEN({cause})>0,{cause},"the layer cannot be read: check it on Inputs")'
-        text = f'"the {name} has a weight but no figure, because "&{because}&". Or move that weight, {instead}"'
+        text = (
+            f'"the {name} has a weight but no figure, because "&{because}&". Failing that, move that weight, {instead}"'
+        )
         cases.append((f"AND(N({{{key}_weight}})>0,NOT(ISNUMBER({{{key}_loss}})))", text))
     return _first(*cases)
 
@@ -120,11 +122,16 @@ def _layer_cautions() -> str:
         f'{{title}}&": the largest risk is "&{_rounded("profile_largest")}&", so the exposure loss charges nothing '
         'for the cover above that: compare the fit, or add a charge"'
     )
+    small = (
+        '{title}&": from 0, the model guesses how many small claims there are, so the sd and the effect of annual '
+        'terms are rough: check them in a programme, on a model of every claim"'
+    )
     return "&".join(
         (
             line_if("{has_own}=1", f'{{title}}&": the selected loss is your own figure"&{instead}'),
             line_if(f"AND({counts('burn')},LEN({{burn_cautions}})>0)", '{title}&": "&{burn_cautions}'),
             line_if(f"AND({counts('exposure')},{above})", free),
+            line_if("AND({used}=1,{rated_attachment}=0)", small),
         )
     )
 
@@ -150,7 +157,10 @@ def _cautions(filled: Filled, rated: Rated, page: Sheet) -> None:
     poisson = 'AND(LEN(fit_fault)>0,ISNUMBER(SEARCH("negbin",claims_reading&"")))'
     lines = [
         line_if("LEN(claims_cautions)>0", '"Claims: "&claims_cautions'),
-        line_if(untrended, '"Claims: they are not trended: type a trend on the Rating sheet, or 0% if there is none"'),
+        line_if(
+            f"IFERROR({untrended},FALSE)",
+            '"Claims: they are not trended: type a trend on the Rating sheet, or 0% if there is none"',
+        ),
         line_if(
             poisson, '"Claims: count=negbin needs a fit, and there is none, so the count that is priced is Poisson"'
         ),
