@@ -223,7 +223,7 @@ def _two_pieces(band: _Band, entering: float, leaving: float) -> list[tuple[floa
 
     def surplus(share: float) -> float:
         (_, first), (knee, second) = pieces(share)
-        upper = math.pow(low / knee, first) * _area(knee, band.high, second)
+        upper = math.exp((share - 1) * fall) * _area(knee, band.high, second)  # low / knee can round towards 1
         return entering * (_area(low, knee, first) + upper) - loss
 
     ends = 1e-13 / min(span, 1), 1 - 1e-13 / min(span, 1)

@@ -33,6 +33,7 @@ def matched(attachments, limits, losses, cap=INF):
         ([1, 2, 4], [INF, INF, INF], [1, 0.6, 0.3]),
         ([1, 1, 1], [1, 4, 1], [0.3, 0.5, 0.3]),
         ([0.1, 0.3], [0.2, 0.4], [0.3, 0.1]),
+        ([30e9, 31e9, 38.125e9, 39.125e9], [1e9, 7.125e9, 1e9, 1e9], [5e8, 1.78125e9, 1.25e8, 1.249875e8]),
     ],
 )
 def test_towers_are_reproduced(tower):
