@@ -19,7 +19,9 @@ _RANGE_ID = "{00020846-0000-0000-C000-000000000046}"
 
 
 class ComError(Exception):
-    pass
+    @property
+    def hresult(self):
+        return self.args[0]
 
 
 def activate():

@@ -59,6 +59,12 @@ def test_import_losses_keeps_text_as_text_and_replaces_only_when_asked(tmp_path,
         assert not [cell for cell in formulas(after) if cell.startswith("Losses")]
 
 
+def test_import_losses_says_that_a_renewal_reads_another_sheet(tmp_path, template):
+    (source := tmp_path / "a.csv").write_text("year,loss\n2024,5\n2025,7\n")
+    (book := tmp_path / "renewal.xlsx").write_bytes(template("renewal"))
+    assert "clear its Claims sheet" in in_xlwings(press, book, "import_losses", [str(source), "years=2", False])[0]
+
+
 def test_import_losses_gives_the_account_of_the_reading(tmp_path, template):
     (source := tmp_path / "a.csv").write_text("Year,Paid\n2020,5\n2021,7\n")
     (book := tmp_path / "programme.xlsx").write_bytes(template("programme"))
