@@ -51,6 +51,6 @@ def test_the_demo_runs_and_the_addin_builds(source, tmp_path, package):
     assert places.count(site.name) == 3
     command = shutil.which("riskload", path=site / "bin")
     assert "PH premium" in call(command, "demo", **there)
-    assert len(list(folder.glob("*.xlsx"))) == 6
+    assert len(list(folder.glob("*.xlsx"))) == 7
     call(command, "install", "--to", ".", **there)
     assert (folder / "riskload.xlam").is_file()
