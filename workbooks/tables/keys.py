@@ -49,8 +49,8 @@ def group(*keys: Real) -> tuple[Real, int]:
 def repeated(*keys: Real) -> Real:
     """The places of the rows that share their keys with another. Most tables have few, or none."""
     combined = combined_keys(*keys)[0]
-    ordered = combined.astype(np.uint32)  # the low bits sort faster, and the few false matches are dropped below
-    ordered.sort()
+    in_order = (keys[0][1:] >= keys[0][:-1]).all()  # as years usually are, which suits a merge sort
+    ordered = np.sort(combined, kind="stable" if in_order else None)
     suspect = np.zeros(2**16, dtype=bool)
     suspect[ordered[1:][ordered[1:] == ordered[:-1]].astype(np.uint16)] = True
     rows = np.flatnonzero(suspect[combined.astype(np.uint16)])
