@@ -19,6 +19,8 @@ from engine.rating.plausible import Plausible
 from engine.rating.submission import History, Listing, complete_above, gap_above, rounded_up
 
 CLAIMS_A_PARAMETER = 5
+_NEIGHBOURS = 10
+"""Among evenly scattered claims, one gap is wider than so many others together once in 2^10 times."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -120,6 +122,21 @@ class Fit:
                 "is free: compare pareto"
             )
         return tuple(found)
+
+    @property
+    def threshold_cautions(self) -> tuple[str, ...]:
+        """On a listing that seems to start well above the threshold, which no family can tell from a thin start."""
+        listing = self._count.listing
+        sizes = np.unique(listing.as_if)
+        if listing.reported is not None or len(sizes) <= _NEIGHBOURS:
+            return ()
+        if sizes[0] - self.threshold <= sizes[_NEIGHBOURS] - sizes[0]:
+            return ()
+        return (
+            f"no claim lies between the threshold and {show(rounded_up(sizes[0]))}, but many just above, so the "
+            "listing may start there and the fit be far out: raise the threshold to where it starts, "
+            f"or confirm that no claim is missing with reported={self.threshold:.15g}",
+        )
 
     @property
     def count_cautions(self) -> tuple[str, ...]:

@@ -10,6 +10,8 @@ from engine import checks
 from engine.checks import InputError, Real, show
 
 _LONGEST_TREND = 150
+_TOO_QUIET = math.log(1000)
+"""Years are too quiet if every claim would miss them less than once in 1,000 times."""
 
 
 def trend_factors(times: Real, trend: float, to: float) -> Real:
@@ -119,6 +121,21 @@ def rows_of(history: History, listing: Listing) -> Real:
     if listing.span not in (None, len(history.years)):
         raise InputError(f"years={listing.span:g}, but the history has {len(history.years)} years: leave years= out")
     return np.searchsorted(history.years, listing.years)
+
+
+def uncovered_years(history: History, claim_years: Real) -> list[str]:
+    """Cautions on a history's first or last years, where they are too quiet to be years that the listing covers."""
+    exposures, found = history.premiums / history.development, []
+    early, late = history.years < claim_years.min(), history.years > claim_years.max()
+    covered = exposures[~early & ~late].sum()
+    for quiet in (early, late):
+        if covered and len(claim_years) * math.log1p(exposures[quiet].sum() / covered) > _TOO_QUIET:
+            found.append(
+                f"no claim is listed for {_listed(history.years[quiet])}, where the other years suggest about "
+                f"{len(claim_years) * exposures[quiet].sum() / covered:,.0f}: take out any year that the listing "
+                "does not cover, as it counts as loss-free"
+            )
+    return found
 
 
 def required_premium(history: History) -> float:

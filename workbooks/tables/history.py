@@ -6,10 +6,10 @@ from dataclasses import replace
 import numpy as np
 
 from engine.checks import InputError, Real, quote, show
-from engine.rating.submission import History
+from engine.rating.submission import History, uncovered_years
 from workbooks.tables import words
 from workbooks.tables.account import listed
-from workbooks.tables.premium_headers import HISTORY_WORDS, lacking
+from workbooks.tables.premium_headers import HISTORY_WORDS, is_share_developed, lacking
 from workbooks.tables.premium_rows import premium_rows, premiums_of
 from workbooks.tables.roles import named
 from workbooks.tables.table import Table
@@ -18,14 +18,24 @@ from workbooks.tables.trend import full_years
 
 _ON_LEVEL = re.compile(r"\b(on ?level+(ed)?|as ?if|indexed|adjusted|revalued|trended|restated)\b")
 _OF_CLAIMS = re.compile(r"\b(loss(es)?|claims?|incurred|paid|outstanding|count|number|no)\b(?!.*\b(index|factor))")
+_ADJUSTMENT = re.compile(r"\b(inflation|trend)\b")
+_SPLIT_YEAR = re.compile(r"(?:[a-z]+ ?)?(?:\d\d)?(\d\d) ?[/-] ?(?:\d\d)?(\d\d)", re.IGNORECASE)
 
 
-def history_of(table: Table, claim_years: Real, priced: int | None, next_premium: float | None) -> History:
-    """The years are written as the claims' are. A row for the year being `priced` is next year's estimate."""
-    table = premium_rows(_with_own_conditions(_with_on_level_premium(table)), "history", HISTORY_WORDS)
+def history_of(
+    table: Table, claim_years: Real, priced: int | None, next_premium: float | None, *, by_calendar: bool = False
+) -> History:
+    """The years are written as the claims' are. A row for the year being `priced` is next year's estimate.
+
+    `by_calendar` says that the claims' years were taken from their dates, with no inception stated.
+    """
+    table = _with_own_conditions(_with_on_level_premium(_with_one_development(table)))
+    table = premium_rows(table, "history", HISTORY_WORDS)
     if not table.having("year"):
         raise InputError(lacking("history", listed(filter(None, table.headers))))
     years = Timing(table).years
+    if by_calendar:
+        _mention_treaty_years(table)
     order = np.argsort(full_years(years), kind="stable")
     table, years = table.take(order), years[order]
     full, last_claim = full_years(years), full_years(claim_years).max()
@@ -33,8 +43,12 @@ def history_of(table: Table, claim_years: Real, priced: int | None, next_premium
     if future.all():
         raise InputError(f"it has no year before {priced}, the year being priced")
     kept = ~future | ((full == priced) & ~table.column("loss").blank)
+    indexed = kept.copy()  # next year's index sets today's level, even where its premium is given in the terms
+    for column in table.having("index"):
+        indexed |= (full == priced) & ~column.blank
+    factors = np.broadcast_to(_on_level(table.take(indexed)), indexed.sum())[kept[indexed]]
     table, years, full, future = table.take(kept), years[kept], full[kept], future[kept]
-    premiums = premiums_of(table) * _on_level(table)
+    premiums = premiums_of(table) * factors
     if future.any():
         next_premium = next_premium or float(premiums[-1])
         table.account.notes.append(f"{years[-1]:g} is the year being priced, and not a loss-free year")
@@ -47,7 +61,24 @@ def history_of(table: Table, claim_years: Real, priced: int | None, next_premium
     table.account.kind = f"a premium history of {np.count_nonzero(~future)} years"
     table.account.notes.append(f"On today's level its premium totals {show(round(premiums[~future].sum(), 2))}")
     years = full % 100 if claim_years.max() < 100 else full if claim_years.min() > 1000 else years
-    return History(years[~future], premiums[~future], _development(table.take(~future)), next_premium)
+    history = History(full[~future], premiums[~future], _development(table.take(~future)), next_premium)
+    for caution in uncovered_years(history, full_years(claim_years)):
+        table.account.caution(caution)
+    return replace(history, years=years[~future])
+
+
+def _mention_treaty_years(table: Table) -> None:
+    """Years written as 2024/25, or as dates within the year, are not the calendar's."""
+    timing = Timing(table)
+    split = [_SPLIT_YEAR.fullmatch(cell.strip()) for cell in timing.column.others if isinstance(cell, str)]
+    straddles = any(found and (int(found[1]) + 1) % 100 == int(found[2]) for found in split)
+    if timing.date_column is timing.column:
+        straddles |= all(np.isin(dates.month, range(2, 12)).all() for dates in timing.dates)
+    if straddles:
+        table.account.caution(
+            "the years seem not to start in January, but each claim is put in its calendar year: "
+            "add the month in which they start to the terms, as in inception=July"
+        )
 
 
 def _with_on_level_premium(table: Table) -> Table:
@@ -58,6 +89,16 @@ def _with_on_level_premium(table: Table) -> Table:
         return table
     indexes = [column for column in table.having("index", "on level") if not column.role.stated]
     return table.recast([column for column in premiums if column not in restated] + indexes, "ignored")
+
+
+def _with_one_development(table: Table) -> Table:
+    """A share developed that stands beside the factors only restates them."""
+    columns = table.having("development")
+    shares = [column for column in columns if is_share_developed(column.name)]
+    factors = [column for column in columns if column not in shares and not column.blank.all()]
+    if not shares:
+        return table
+    return table.recast(shares if factors else [column for column in columns if column not in shares], "ignored")
 
 
 def _with_own_conditions(table: Table) -> Table:
@@ -105,6 +146,9 @@ def _development(table: Table) -> Real:
     if not table.having("development") or table.column("development").blank.all():
         return 1.0
     column, factors = table.column("development"), _positive(table, "development", "development factor")
+    if is_share_developed(column.name):
+        table.account.notes.append(f"Each year's development factor is 100% over its {quote(column.name)}")
+        return (100 if factors.max() > 10 else 1) / factors
     if not column.role.stated and (factors.min() > 10 or (factors[-1] < 0.9 and factors.max() <= 1)):
         raise InputError(
             f"column {quote(column.name)} does not look like factors to ultimate, such as 1.3: restate it, "
@@ -114,9 +158,11 @@ def _development(table: Table) -> Real:
 
 
 def _mention_the_rest(table: Table) -> None:
-    figures = [c for c in table.having("") if c.shape != "text" and not words.says(_OF_CLAIMS, c.name)]
+    unused = [column for column in table.having("") if column.shape != "text"]
+    figures = [c for c in unused if words.says(_ADJUSTMENT, c.name) or not words.says(_OF_CLAIMS, c.name)]
     if figures and not table.options.keys() & set(HISTORY_WORDS):
         table.account.caution(
-            f"the figures in {listed((c.name for c in figures), 5)} are not applied: name any that should be with "
-            "index=, on_level= or development=, or confirm it with index=none"
+            f"the figures in {listed((c.name for c in figures), 5)} are not applied: name a level of rates with "
+            "index=, a multiplier of premium with on_level=, or a factor to ultimate with development=; give the "
+            "claims' inflation as trend=; or confirm it with index=none"
         )

@@ -28,6 +28,7 @@ _PROFILE = {
     "sum insured": rf".*{_INSURED}.*",
     "c": r"(\w+ )*c( value| parameter| factor)?|((exposure|swiss re|mbbefd) )?curve",
 }
+_SHARE_DEVELOPED = r"(?=.*\b(percent\w*|pct|share|proportion)\b)(?!.*\bun).*\b(developed|reported|of ultimate)\b.*"
 _HISTORY = {
     "premium": _PROFILE["premium"],
     "development": r".*\b(dev|development|[lc]df|ibne?r factor|to ultimate)\b.*(?<!year)(?<!age)(?<!months)",
@@ -47,8 +48,15 @@ def wanted_kind(options: dict[str, str]) -> str | None:
 def premium_role(header: str, kind: str) -> str:
     spelt = words.words_of(re.sub(r"\(.*?\)|\[.*?\]", "", header))
     patterns = _PROFILE if kind == "profile" else _HISTORY
+    if kind == "history" and is_share_developed(header):
+        return "development"
     role = next((role for role, pattern in patterns.items() if re.fullmatch(pattern, spelt)), "")
     return "" if role == "premium" and "%" in header else role
+
+
+def is_share_developed(header: str) -> bool:
+    """Such as "% reported", which is 1 over the factor to ultimate."""
+    return bool(re.fullmatch(_SHARE_DEVELOPED, words.words_of(header.replace("%", " percent "))))
 
 
 def looks_like_profile(headers: Sequence[str]) -> bool:
@@ -62,7 +70,10 @@ PROFILE_ADVICE = "the table looks like a risk profile: add its expected loss rat
 def lacking(kind: str, headers: str) -> str:
     """Why a table is not of the kind that the terms ask for."""
     if kind == "history":
-        return f"it needs columns of year and premium, and has {headers or 'no headers'}: name the second with premium="
+        return (
+            f"it needs columns of year and premium, and has {headers or 'no headers'}: "
+            "head the first Year, and the second Premium or name it with premium="
+        )
     return (
         f"the terms are a risk profile's, which needs columns of sum insured and premium, but the table has "
         f"{headers or 'no headers'}: name them with sum_insured= and premium=, or leave out loss_ratio= and c="

@@ -64,7 +64,7 @@ def read_submission(claims: Source, history: Source | None, options: dict[str, s
         raise InputError("premium= names the history's column: give next year's amount as next_premium=")
     own = {word: value for word, value in options.items() if word not in (*SUBMISSION_WORDS, *_OF_HISTORY)}
     table = wanted_rows(_table("claims", claims, own))
-    listing = _listing(table, options)
+    listing, by_calendar = _listing(table, options)
     if history is None or _is_empty(history):
         if needing := [word for word in _OF_HISTORY if word in options]:
             raise InputError(f"{needing[0]}= needs a premium history: give one, or leave it out")
@@ -75,7 +75,9 @@ def read_submission(claims: Source, history: Source | None, options: dict[str, s
     next_premium = _amount(options, "next_premium")
     try:
         premiums = _table("history", history, given)
-        past = None if listing.years is None else history_of(premiums, listing.years, priced, next_premium)
+        past = None
+        if listing.years is not None:
+            past = history_of(premiums, listing.years, priced, next_premium, by_calendar=by_calendar)
     except InputError as error:
         raise InputError(f"in the history, {_for_history(str(error))}") from None
     if past is None:
@@ -116,7 +118,8 @@ def _amount(options: dict[str, str], word: str) -> float | None:
     return value
 
 
-def _listing(table: Table, options: dict[str, str]) -> Listing:
+def _listing(table: Table, options: dict[str, str]) -> tuple[Listing, bool]:
+    """The claims, and whether their years are only taken to be the calendar years of their dates."""
     if not table.having(*YEAR_ROLES, "rate", "probability", "weight", "return period", "exceedance"):
         table = replace(table, options={"table": "claims", **table.options})  # here a row is never a whole year
     kind, table = kind_of(table)
@@ -149,4 +152,5 @@ def _listing(table: Table, options: dict[str, str]) -> Listing:
         )
     factors = factors[paid] if np.ndim(factors) else factors
     years = None if years is None else years[paid]
-    return Listing(losses[paid], years, factors, span, _amount(options, "reported"), cap)
+    by_calendar = timing is not None and timing.date_column is timing.column and "inception" not in options
+    return Listing(losses[paid], years, factors, span, _amount(options, "reported"), cap), by_calendar

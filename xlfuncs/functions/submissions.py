@@ -131,7 +131,8 @@ class Comparison:
         return [entry(partial(of, family)) for family in self.families]
 
     def shared_cautions(self) -> list[str]:
-        return [*self.request.submission.cautions, *self.fitted()[0].count_cautions]
+        first = self.fitted()[0]
+        return [*self.request.submission.cautions, *first.threshold_cautions, *first.count_cautions]
 
     def cautions(self) -> list[str]:
         return self.shared_cautions() + [caution for fit in self.fitted() for caution in fit.cautions]

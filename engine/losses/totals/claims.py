@@ -11,6 +11,7 @@ from engine.losses.counts import Frequency
 from engine.losses.distribution import Distribution
 
 _SHARES = np.linspace(0.01, 0.99, 50)
+_MOST_COUNTED = 1000
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,6 +49,15 @@ class Claims:
             return 0.0
         full = float(self.severity.chance_above(self.attachment + self.limit))
         return self.frequency.chance_of_counts((full, count), (max(self.hit - full, 0.0), 0))
+
+    def chance_bound(self, amount: float) -> float:
+        """At least the chance that the total exceeds `amount`, which takes over k claims, or one above a kth of it."""
+        k, frequency = np.arange(1, _MOST_COUNTED), self.frequency
+        with np.errstate(all="ignore"):
+            ways = frequency.mean * self.hit * np.maximum(1 + k * frequency.contagion, 0) / (k + 1)
+            many = frequency.mean * self.hit * np.cumprod(ways)  # the mean number of sets of k + 1 claims
+            large = self.severity.chance_above(self.attachment + amount / k) * (amount / k < self.largest)
+            return float(np.nanmin(np.append(many + frequency.mean * large, 1.0)))
 
     def size_at(self, chance: float) -> float:
         """About the claim that is exceeded by this share of claims."""

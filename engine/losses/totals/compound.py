@@ -20,6 +20,7 @@ from engine.losses.totals.settling import Question, Settler
 _FIVE_DIGITS = 1e-5
 _LEAST_PART = 1e-3  # of a whole: a smaller part is not found by subtracting the rest
 _SLIGHT_PREMIUM = 1e-7  # of the cover
+_WORTHLESS = 1e-15  # a chance, after any transform
 _WIDE = 5000  # typical claims
 _KEPT_CEILINGS = 4
 
@@ -85,9 +86,22 @@ class Compound(Distribution):
 
         lowest = min(start[width > 0].tolist(), default=0.0)
         question = Question(measure, scale, self.tolerance, _FIVE_DIGITS, lowest, distortion)
-        values = np.maximum(self._settler.settle(question), 0)
+        try:
+            values = np.maximum(self._settler.settle(question), 0)
+        except InputError:
+            if not self._out_of_reach(lowest, distortion):
+                raise
+            values = np.zeros((order, len(start)))
         mean = np.minimum(values[0], width)
         return Slices(mean, width - mean, values[1] if order == 2 else None)
+
+    def _out_of_reach(self, amount: float, distortion: Distortion) -> bool:
+        """Whether all that lies above an amount is provably too remote to be worth anything."""
+        if math.isfinite(self.tail_index) or distortion.uses_amount:
+            return False
+        with np.errstate(all="ignore"):
+            log_chance = distortion.log_sf(np.log([self.claims.chance_bound(amount)]), np.array([amount]))
+        return bool(log_chance[0] < math.log(_WORTHLESS))
 
     def log_sf(self, x: Real) -> Real:
         return np.log(self.chance_above(x))

@@ -8,6 +8,7 @@ from scipy import special, stats
 
 import engine
 from engine import InputError, Terms, parse_loss
+from engine.losses.totals.claims import Claims
 from support import oracles
 
 INF = math.inf
@@ -121,3 +122,30 @@ def test_a_refusal_never_advises_the_aggregate_limit_that_is_there(loss, r):
     with pytest.raises(InputError, match="cannot be computed") as refusal:
         engine.pht_premium(parse_loss(loss), r, 0, 2, Terms(aad=1, aal=2e15))
     assert "aal" not in str(refusal.value)
+
+
+@pytest.mark.parametrize(
+    ("severity", "limit", "aad"), [("gamma(mean=1m, cv=0.2)", 1e6, 6e6), ("gpd(shape=-0.3, scale=1m)", 7e6, 5e5)]
+)
+def test_a_cover_out_of_all_reach_is_worth_nothing(severity, limit, aad):
+    """One event in a million or fewer reaches the layer, and it takes seven or more to pass the deductible."""
+    loss, terms = parse_loss(f"negbin(mean=8, variance=16) x {severity}"), Terms(aad=aad)
+    assert engine.layer_mean(loss, 3.3e6, limit, terms) < 1e-30
+    assert engine.layer_sd(loss, 3.3e6, limit, terms) < 1e-12
+    assert engine.pht_premium(loss, 0.5, 3.3e6, limit, terms) < 1e-12
+
+
+@pytest.mark.parametrize(
+    ("count", "exact"),
+    [
+        ("poisson(mean=0.2)", stats.poisson(0.2)),
+        ("negbin(mean=0.2, variance=0.4)", stats.nbinom(0.2, 0.5)),
+        ("binomial(n=4, p=0.05)", stats.binom(4, 0.05)),
+    ],
+)
+def test_the_bound_on_a_chance_holds(count, exact):
+    model, n = parse_loss(f"{count} x exponential(mean=1)"), np.arange(1, 200)
+    claims = Claims(model.frequency, model.severity, 0.0, INF)
+    for amount in (0.5, 5, 20, 60):
+        assert exact.pmf(n) @ special.gammaincc(n, amount) <= claims.chance_bound(amount)
+    assert claims.chance_bound(60) < claims.chance_of_any / 2

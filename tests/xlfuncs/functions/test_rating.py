@@ -222,3 +222,65 @@ def test_contagion_adds_to_a_matched_layers_variance_alone():
 def test_a_stated_reporting_threshold_is_not_asked_for_again():
     assert burning(PLAIN, "trend=10%, to=2027", "layer cautions").count("or state reported=") == 1
     assert burning(PLAIN, "trend=10%, to=2027, reported=90", "layer cautions").endswith("ask for smaller claims")
+
+
+@pytest.mark.parametrize(
+    ("header", "values"),
+    [("% developed", (1, 1, 0.8, 0.5)), ("Reported (%)", (100, 100, 80, 50)), ("Pct of ultimate", (1, 1, 0.8, 0.5))],
+)
+def test_a_share_developed_is_one_over_the_factor(header, values):
+    history = "year,premium,{} / 2022,1000,{} / 2023,1100,{} / 2024,900,{} / 2025,2000,{}".format(header, *values)
+    for terms in ("", f"development={header}"):
+        assert burning(history, terms) == pytest.approx((250 + 160 / 0.5) / 5000)
+
+
+@pytest.mark.parametrize("factors", [(1, 1, 2), ("", "", "")])
+def test_a_share_developed_beside_the_factors_is_applied_once(factors):
+    history = "year,premium,LDF,% reported / 2022,1000,{},1 / 2023,2000,{},1 / 2025,2000,{},0.5".format(*factors)
+    assert burning(history) == pytest.approx((250 + 160 * 2) / 5000)
+
+
+def test_claims_inflation_in_a_history_is_not_dropped_in_silence():
+    history = "year,premium,claims inflation / 2022,1000,0.03 / 2023,1100,0.08 / 2025,2000,0.05"
+    assert "'claims inflation' are not applied" in burning(history, item="notes")
+
+
+def test_next_years_index_counts_wherever_its_premium_is_given():
+    past = "year,premium,index / 2022,1000,100 / 2023,1100,100 / 2024,900,100 / 2025,2000,100"
+    expected = pytest.approx(410 / (5000 * 1.25) * 3000)
+    assert burning(past + " / 2026,3000,125", "trend=0, to=2026", "expected loss") == expected
+    assert burning(past + " / 2026,,125", "trend=0, to=2026, next_premium=3000", "expected loss") == expected
+
+
+@pytest.mark.parametrize("years", [("2023/24", "2024/25"), ("2023-2024", "2024-2025"), ("2023-07-01", "2024-07-01")])
+def test_treaty_years_beside_dated_claims_need_an_inception(years):
+    claims = rows_of("date,loss / 2023-09-01,150 / 2024-02-01,400 / 2024-08-01,120")
+    history = [["year", "premium"], *([year, 1000] for year in years)]
+    assert "inception=July" in BURNING_COST(claims, history, 100, 200, "", "notes")
+    assert BURNING_COST(claims, history, 100, 200, "inception=July", "notes") == ""
+    assert BURNING_COST(claims, history, 100, 200, "inception=July", "layer loss") == [[250, 20]]
+    assert burning("year,premium / 2023-01-01,5 / 2024-01-01,5", item="notes", claims=claims) == ""
+
+
+@pytest.mark.parametrize("written", [int, lambda year: year % 100])
+def test_a_history_that_is_longer_than_the_listing_is_a_caution(written):
+    """All 20 claims miss one year of five with a chance of 0.8^20, or 1%, and two of six with one of 0.03%."""
+    claims = [["year", "loss"], *([written(1999 + n % 4), 150 + 10 * n] for n in range(20))]
+
+    def notes(first):
+        history = [["year", "premium"], *([written(year), 1000] for year in range(first, 2003))]
+        return BURNING_COST(claims, history, 100, 200, "", "notes")
+
+    assert notes(1998) == ""
+    assert "no claim is listed for 1997, 1998, where the other years suggest about 10" in notes(1997)
+
+
+def test_a_threshold_far_below_the_listing_is_a_caution():
+    claims = [["loss"], *([size] for size in SIZES.tolist())]
+
+    def cautions(threshold, terms=""):
+        return FIT_TABLE(claims, threshold, "pareto", None, "years=10" + terms, item="cautions")
+
+    assert "the listing may start there" in cautions(50)
+    assert "reported=50" in cautions(50)
+    assert cautions(50, ", reported=50") == cautions(100) == cautions(150) == ""
