@@ -57,6 +57,8 @@ class Entry:
     number_format: str = GENERAL
     position: int = 0
     span: int = 1
+    rows: int = 0
+    """If given, a formula is filled down this many rows, and any other value is a list of as many."""
 
 
 @dataclass(frozen=True)
@@ -116,6 +118,10 @@ class Sheet:
     portrait: bool = False
     """Whether it prints upright on one page, however wide or long."""
     hidden: bool = False
+    long: bool = False
+    """Whether it is long columns of workings under four rows of headings. Only its start is printed."""
+    digits: int = 15
+    """How many are saved of each value in a long column of formulas."""
 
     def put(self, row: int, column: int, value: Cell, style: str, number_format: str = GENERAL, span: int = 1) -> Area:
         self.cells[row, column] = Entry(value, style, number_format, span=span)

@@ -15,22 +15,34 @@ from workbooks.layout.styles import ALERTS, MARKS, STYLES
 from workbooks.xlsx.addresses import Area, cell_name
 from workbooks.xlsx.calculation import Calculator
 from workbooks.xlsx.package import Package
+from workbooks.xlsx.sheet_xml import SheetXml
 from workbooks.xlsx.values import Cell, error_name
 
-_PRINTED_ROWS = 40
+_PRINTED_ROWS, _PRINTED_COLUMNS = 40, 16
 Values = dict[tuple[str, int, int], Cell]
 
 
 def render(draft: Draft) -> bytes:
-    calculator = Calculator(_Writer(draft, None).to_bytes())
+    return written(draft, calculated(draft))
+
+
+def calculated(draft: Draft) -> Values:
+    """Each formula's value, by its sheet, row and column. One that is filled down has a list of them."""
+    calculator = Calculator(_Writer(draft, None).to_package().to_bytes())
     values: Values = {}
     for sheet in draft.sheets:
         for (row, column), entry in sheet.cells.items():
             if isinstance(entry.value, Formula) and entry.value.known is None:
-                value = values[sheet.name, row, column] = calculator.value(sheet.name, row, column)
-                if error := error_name(value):
-                    raise InputError(f"these inputs give {error} in {sheet.name}!{cell_name(row, column)}")
-    return _with_empty_text(Package(_Writer(draft, values).to_bytes()))
+                found = calculator.column(sheet.name, row, column, entry.rows or 1)
+                values[sheet.name, row, column] = found if entry.rows else found[0]
+                for at, value in enumerate(found, start=row):
+                    if isinstance(value, str) and (error := error_name(value)):
+                        raise InputError(f"these inputs give {error} in {sheet.name}!{cell_name(at, column)}")
+    return values
+
+
+def written(draft: Draft, values: Values) -> bytes:
+    return _with_empty_text(_Writer(draft, values).to_package())
 
 
 def _with_empty_text(package: Package) -> bytes:
@@ -51,7 +63,7 @@ class _Writer:
         self._book = xlsxwriter.Workbook(self._output, options)
         self._formats: dict[tuple[str, str], Any] = {}
 
-    def to_bytes(self) -> bytes:
+    def to_package(self) -> Package:
         created = datetime.datetime(2026, 1, 1)  # fixed, so that a template's bytes change only when it does
         self._book.set_properties(
             {"title": f"riskload {self._draft.template}", "author": "riskload", "created": created}
@@ -66,7 +78,21 @@ class _Writer:
             if self._values is not None:
                 self._dress(sheet, page)
         self._book.close()
-        return self._output.getvalue()
+        package = Package(self._output.getvalue())
+        for sheet in self._draft.sheets:
+            self._fill_down(sheet, package)
+        return package
+
+    def _fill_down(self, sheet: Sheet, package: Package) -> None:
+        """XlsxWriter has written the first cell of each long column. It would be slow, and large, over the rest."""
+        if long := {place: entry for place, entry in sheet.cells.items() if entry.rows}:
+            xml = SheetXml(package, package.sheets()[sheet.name], [])
+            for place, entry in long.items():
+                numbers = entry.value
+                if isinstance(entry.value, Formula):
+                    numbers = self._values[sheet.name, *place] if self._values else [None] * entry.rows
+                xml.fill_down(place, numbers, sheet.digits)
+            xml.save()
 
     def _format(self, style: str, number_format: str = "General") -> Any:
         if (key := (style, number_format)) not in self._formats:
@@ -80,12 +106,14 @@ class _Writer:
             look = self._format(entry.style, entry.number_format)
             if entry.span > 1:
                 page.merge_range(row - 1, column - 1, row - 1, column + entry.span - 2, None, look)
+            if entry.rows > 1:
+                _write(page, row + entry.rows - 1, column, None, look)  # so that the sheet states its true extent
             if not isinstance(entry.value, Formula):
-                _write(page, row, column, entry.value, look)
+                _write(page, row, column, None if entry.rows else entry.value, look)
             elif entry.value.known is not None:
                 arrays.append((row, column, entry))
             else:
-                value = 0 if self._values is None else self._values[sheet.name, row, column]
+                value = 0 if self._values is None or entry.rows else self._values[sheet.name, row, column]
                 text = self._draft.resolve(entry.value.text, sheet, entry.position)
                 page.write_formula(row - 1, column - 1, text, look, "" if value is None else value)
         for row, column, entry in arrays:
@@ -115,7 +143,9 @@ class _Writer:
             for column, cell in enumerate(cells, start=1):
                 style = "header" if row == header else "date" if isinstance(cell, datetime.date) else ""
                 _write(page, row, column, cell, self._format(style) if style else None)
-        if not sheet.data:
+        if sheet.long:
+            page.freeze_panes(4, 0)
+        elif not sheet.data:
             page.hide_gridlines(2)
             for word, colour in ALERTS.items():
                 rule = {
@@ -160,9 +190,10 @@ def _set_up_page(sheet: Sheet, page: Any) -> None:
     page.fit_to_pages(1, 1 if sheet.portrait or (sheet.row < 66 and not sheet.breaks) else 0)
     page.set_h_pagebreaks([row - 1 for row in sheet.breaks])
     page.set_margins(0.5, 0.5, 0.5, 0.7)
-    if sheet.data:
-        page.print_area(0, 0, _PRINTED_ROWS - 1, max(len(sheet.widths), 5) - 1)
-    start = f", to row {_PRINTED_ROWS}" * bool(sheet.data)
+    if sheet.data or sheet.long:
+        columns = min(len(sheet.widths), _PRINTED_COLUMNS) if sheet.long else max(len(sheet.widths), 5)
+        page.print_area(0, 0, _PRINTED_ROWS - 1, columns - 1)
+    start = f", to row {_PRINTED_ROWS}" * bool(sheet.data or sheet.long)
     page.set_footer(f"&L&8&F: &A{start}&R&8Page &P of &N")
 
 
@@ -172,6 +203,8 @@ def _write(page: Any, row: int, column: int, value: Cell, look: Any) -> None:
         page.write_blank(row - 1, column - 1, None, look)
     elif isinstance(value, str):
         page.write_string(row - 1, column - 1, value, look)
+    elif isinstance(value, bool):
+        page.write_boolean(row - 1, column - 1, value, look)
     elif isinstance(value, datetime.date):
         page.write_datetime(row - 1, column - 1, value, look)
     else:

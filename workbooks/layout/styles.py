@@ -34,6 +34,8 @@ STYLES: dict[str, dict[str, Any]] = {
     "paragraph": {**_LINED, "align": "left", "text_wrap": True, "valign": "top", "font_size": 9},
     "panel": {"align": "left", "text_wrap": True, "valign": "top", "font_size": 9},
     "fitted": {"align": "right", "shrink": True},
+    "fitted value": {**_LINED, "align": "right", "shrink": True},
+    "cut text": {**_LINED, "align": "left", "valign": "top", "text_wrap": True, "font_size": 8},
     "fitted label": {"align": "left", "shrink": True},
     "fitted note": {"align": "left", "shrink": True, "font_size": 9},
     "tile label": {**_TILE, "font_color": GREY, "valign": "bottom"},
@@ -54,6 +56,7 @@ ALERTS = {"OK": "#1E7145", "All checks": "#1E7145", "PASS": "#1E7145", "FAIL": "
 MARKS: dict[str, dict[str, Any]] = {
     "head": {"bold": True, "font_color": "#FFFFFF", "bg_color": INK},
     "total": {"bold": True, "top": 1},
+    "faint": {"font_color": RULE},
     "short": {"font_color": "#C00000"},
     "caution": {"font_color": "#9C4A00"},
 }

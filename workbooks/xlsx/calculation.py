@@ -22,7 +22,17 @@ class Calculator:
             raise InputError(f"the workbook cannot be calculated without Excel: {error}") from None
 
     def value(self, sheet: str, row: int, column: int) -> Cell:
-        value = self._book.get_value(sheet, row, column)
-        if isinstance(value, dict):
-            return _ERRORS.get(value.get("kind", ""), "#VALUE!")
-        return float(value) if type(value) is int else value
+        return _as_cell(self._book.get_value(sheet, row, column))
+
+    def column(self, sheet: str, row: int, column: int, count: int) -> list[Cell]:
+        """The values of so many cells, from this one down."""
+        import formualizer
+
+        area = formualizer.RangeAddress(sheet, row, column, row + count - 1, column)
+        return [_as_cell(value) for (value,) in self._book.sheet(sheet).get_values(area)]
+
+
+def _as_cell(value: Any) -> Cell:
+    if isinstance(value, dict):
+        return _ERRORS.get(value.get("kind", ""), "#VALUE!")
+    return float(value) if type(value) is int else value

@@ -2,12 +2,12 @@
 
 import html
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from xml.sax.saxutils import escape, quoteattr
 
 from engine.checks import InputError
-from workbooks.xlsx.addresses import cell_name, cell_place
+from workbooks.xlsx.addresses import cell_name, cell_place, column_letters
 from workbooks.xlsx.package import Package, attributes
 from workbooks.xlsx.values import Cell, error_name
 
@@ -60,6 +60,7 @@ class SheetXml:
         self._prefix, self._before, self._after = data[1], xml[: data.start()], xml[data.end() :]
         self._rows: dict[int, str] = {}
         self._cells: dict[tuple[int, int], str] = {}
+        self._shared = 1 + max(map(int, re.findall(r"""\ssi=["'](\d+)""", data[2] or "")), default=-1)
         self._changed, number = False, 0
         for row in elements("row", data[2] or ""):
             number, column = int(attributes(row[1]).get("r", number + 1)), 0
@@ -113,6 +114,27 @@ class SheetXml:
             content += f"<{p}v>{float(value)!r}</{p}v>"
         self._cells[place] = f"<{p}c{_written({'r': cell_name(*place), **own})}>{content}</{p}c>"
         self._rows.setdefault(place[0], "")
+        self._changed = True
+
+    def fill_down(self, place: tuple[int, int], numbers: Sequence[float | None], digits: int) -> None:
+        """Give a cell's format, and its formula if it has one, to as many cells as there are numbers.
+
+        The formula is written once. Its saved values are cut to `digits`, and constants are exact.
+        """
+        (top, column), p, first = place, self._prefix, self.get(place)
+        letters, style = column_letters(column), _written({k: v for k, v in first.attributes.items() if k == "s"})
+        formula = copy = ""
+        if first.formula:
+            shared, self._shared = f'{p}f t="shared" si="{self._shared}"', self._shared + 1
+            area = f"{letters}{top}:{letters}{top + len(numbers) - 1}"
+            area = area if len(numbers) > 1 else f"{letters}{top}"
+            formula, copy = f'<{shared} ref="{area}">{escaped(first.formula)}</{p}f>', f"<{shared}/>"
+        for row, number in enumerate(numbers, start=top):
+            text = "" if number is None else f"{number:.{digits}g}" if copy else repr(float(number)).removesuffix(".0")
+            if content := formula + (text and f"<{p}v>{text}</{p}v>"):
+                self._cells[row, column] = f'<{p}c r="{letters}{row}"{style}>{content}</{p}c>'
+                self._rows.setdefault(row, "")
+            formula = copy
         self._changed = True
 
     def save(self) -> None:
