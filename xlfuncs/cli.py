@@ -89,7 +89,8 @@ def _parser() -> argparse.ArgumentParser:
     simulate.add_argument("--path", metavar="RANK", help="put the path of this rank, such as 1%%, into Table 4")
     share = command("share", "books", "write a copy of a workbook that needs no add-in", writes=True)
     kind = share.add_mutually_exclusive_group()
-    kind.add_argument("--restore", action="store_true", help="revive the formulas of a shared copy")
+    kind.add_argument("--restore", action="store_true", help="revive the formulas of a shared or live copy")
+    kind.add_argument("--live", action="store_true", help="write a programme in plain formulas, so that it reprices")
     kind.add_argument("--client", action="store_true", help="write a programme's one-page offer: only terms and quotes")
     for sub in (solve, simulate, share):
         sub.add_argument("book", type=Path)

@@ -26,11 +26,15 @@ _ALWAYS_RECALCULATE = """<oor:items xmlns:oor="http://openoffice.org/2001/regist
 </oor:items>"""
 
 
+def office_present():
+    present = shutil.which("soffice", path=_ENVIRONMENT["PATH"]) and Path(SYSTEM_PYTHON).exists()
+    return bool(present) and subprocess.run([SYSTEM_PYTHON, "-c", "import uno"], capture_output=True).returncode == 0
+
+
 def require_office():
     if sys.platform == "win32":
         pytest.skip("LibreOffice is driven through Linux's own Python")
-    present = shutil.which("soffice", path=_ENVIRONMENT["PATH"]) and Path(SYSTEM_PYTHON).exists()
-    if not (present and subprocess.run([SYSTEM_PYTHON, "-c", "import uno"], capture_output=True).returncode == 0):
+    if not office_present():
         (pytest.fail if os.environ.get("CI") else pytest.skip)("LibreOffice Calc and python3-uno are not installed")
 
 

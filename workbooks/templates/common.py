@@ -122,7 +122,8 @@ def guide_sheet(
     sheet.heading("How to use it")
     for step in ("Type only in the yellow cells, which hold every input.", *steps):
         sheet.note(step, "text")
-    sheet.heading("In one cell, with the riskload add-in")
+    if functions:
+        sheet.heading("In one cell, with the riskload add-in")
     for what, formula in functions.items():
         sheet.put(sheet.row, LABEL_COLUMN, what, "label")
         sheet.put(sheet.row, LABEL_COLUMN + 1, formula, "label", TEXT)

@@ -9,9 +9,11 @@ from engine.checks import InputError
 from workbooks.layout.render import render
 from workbooks.macros.file_book import open_package
 from workbooks.sharing import share as sharing
+from workbooks.templates import live
 from workbooks.templates.catalogue import TEMPLATES, build_template
 from workbooks.templates.programme import client
-from workbooks.xlsx.package import write_whole
+from workbooks.templates.programme.saved import SavedProgramme
+from workbooks.xlsx.package import Package, require_free, write_whole
 from xlfuncs.addin import self_test
 from xlfuncs.functions.declare import DECLARATIONS
 from xlfuncs.functions.why import WHY
@@ -36,6 +38,8 @@ def require_other_file(source: Path, target: Path) -> None:
 def share(source: Path, target: Path, *, restore: bool, overwrite: bool) -> str:
     package = open_package(source)
     require_other_file(source, target)
+    if restore and live.is_live(package):
+        return _restore_live(source, target, overwrite=overwrite)
     warnings = [] if restore else client.warnings(package)
     outcome = sharing.restore(package) if restore else sharing.share(package, [*DECLARATIONS, WHY.name])
     write_whole(target, outcome.workbook, overwrite=overwrite)
@@ -43,6 +47,31 @@ def share(source: Path, target: Path, *, restore: bool, overwrite: bool) -> str:
     done = f"with {count} revived" if restore else f"with {count} fixed as values and shaded orange"
     wrote = f"Wrote {target}, {done if outcome.formulas or restore else 'which needs no add-in'}."
     return "\n".join([wrote, *outcome.notes, *warnings])
+
+
+def live_copy(source: Path, target: Path, *, overwrite: bool) -> str:
+    _require_new_workbook(source, target, overwrite=overwrite)
+    saved = SavedProgramme(source)
+    origin = live.origin_of(saved)
+    workbook, notes = live.live_copy(FUNCTIONS, saved.submission(), source.parent, origin)
+    write_whole(target, workbook, overwrite=overwrite)
+    wrote = f"Wrote {target} ({len(workbook) / 1e6:.1f} MB), which reprices with nothing installed."
+    return "\n".join([wrote, *notes, *saved.left_behind(), *client.warnings(Package(workbook))])
+
+
+def _restore_live(source: Path, target: Path, *, overwrite: bool) -> str:
+    _require_new_workbook(source, target, overwrite=overwrite)
+    saved = SavedProgramme(source)
+    write_whole(target, live.restored(FUNCTIONS, saved.submission(), source.parent), overwrite=overwrite)
+    wrote = f"Wrote {target}, the add-in's programme with the live copy's inputs."
+    return "\n".join([wrote, *live.origin_of(saved).notes(), *saved.left_behind()])
+
+
+def _require_new_workbook(source: Path, target: Path, *, overwrite: bool) -> None:
+    """Before the work, which takes a while."""
+    require_other_file(source, target)
+    require_free(target, overwrite=overwrite)
+    checks.require(target.suffix.lower() == ".xlsx", "the copy's name must end in .xlsx")
 
 
 def offer(source: Path, target: Path, *, overwrite: bool) -> str:

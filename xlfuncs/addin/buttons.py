@@ -55,9 +55,12 @@ BUTTONS = (
         "simulate",
         _SIMULATION,
     ),
+    Button("Live Copy", "Send", "CalculateSheet", "Save a programme that reprices with no add-in.", "Live"),
     Button("Client Offer", "Send", "FilePrintPreview", "Save a page of only the layers, terms and quotes.", "Offer"),
     Button("Share", "Send", "FileSendAsAttachment", "Save a copy that works with no add-in.", "Share"),
-    Button("Restore", "Send", "Refresh", "Save a copy of a shared workbook with its formulas revived.", "Restore"),
+    Button(
+        "Restore", "Send", "Refresh", "Save a copy of a shared or live workbook with its formulas revived.", "Restore"
+    ),
     Button("Why This Error", "Help", "ErrorChecking", "Say why the selected cell was refused.", "Why"),
     Button("Help", "Help", "Help", "List every function, with its arguments and an example.", "Help"),
 )

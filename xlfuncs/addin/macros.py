@@ -108,6 +108,7 @@ _OTHERS: dict[str, Callable[..., str]] = {
     "new_template": _new_template,
     "snapshot_name": _snapshot_name,
     "share": lambda snapshot, target: _through_snapshot(actions.share, snapshot, target, restore=False),
+    "live": lambda snapshot, target: _through_snapshot(actions.live_copy, snapshot, target),
     "offer": lambda snapshot, target: _through_snapshot(actions.offer, snapshot, target),
     "restore": lambda snapshot, target: _through_snapshot(actions.share, snapshot, target, restore=True),
     "local_path": lambda address: str(onedrive.local_path(address)),

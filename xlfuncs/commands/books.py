@@ -54,9 +54,10 @@ def simulate(options: Namespace) -> None:
 
 
 def share(options: Namespace) -> None:
-    if options.client:
-        target = options.out or options.book.parent / f"{options.book.stem}-offer.xlsx"
-        print(actions.offer(options.book, target, overwrite=options.force))
+    if options.client or options.live:
+        label, action = ("offer", actions.offer) if options.client else ("live", actions.live_copy)
+        target = options.out or options.book.parent / f"{options.book.stem}-{label}.xlsx"
+        print(action(options.book, target, overwrite=options.force))
         return
     target = _target(options, "restored" if options.restore else "shared")
     print(actions.share(options.book, target, restore=options.restore, overwrite=options.force))

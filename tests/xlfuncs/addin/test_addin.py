@@ -233,6 +233,7 @@ def test_the_function_wizard_is_given_every_description(excel):
         ("OnImport", '"a.csv"', ["[import_losses,Book1,[a.csv,,False]]"]),
         ("OnTemplate", '3, "new.xlsx"', ["[new_template,Book1,[kreps-fund,new.xlsx,3]]", "open new.xlsx"]),
         ("OnShare", '"out.xlsx"', ["[snapshot_name,Book1,[.xlsx]]", "copy done", "[share,Book1,[done,out.xlsx]]"]),
+        ("OnLive", '"out.xlsx"', ["[snapshot_name,Book1,[.xlsx]]", "copy done", "[live,Book1,[done,out.xlsx]]"]),
         ("OnOffer", '"out.xlsx"', ["[snapshot_name,Book1,[.xlsx]]", "copy done", "[offer,Book1,[done,out.xlsx]]"]),
         ("OnRestore", "False", []),
         ("OnHelp", "", ["[write_help,Book1,[]]", "open done"]),

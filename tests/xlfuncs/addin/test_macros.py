@@ -85,6 +85,15 @@ def test_new_template_share_and_restore(fund, tmp_path):
     assert "not a kreps-fund" in in_xlwings(press, fund.parent / "plain.xlsx", "solve_fund", [""])[0]
 
 
+def test_a_live_copy_and_its_restoring(fund, template, tmp_path):
+    copy, back = tmp_path / "copy.xlsx", tmp_path / "back.xlsx"
+    for macro, target, words in (("live", copy, "nothing installed"), ("restore", back, "the add-in's programme")):
+        snapshot = Path(in_xlwings(press, fund, "snapshot_name", [".xlsx"])[0])
+        snapshot.write_bytes(copy.read_bytes() if copy.exists() else template("programme"))
+        assert words in in_xlwings(press, fund, macro, [str(snapshot), str(target)])[0]
+    assert formulas(back.read_bytes()) == formulas(template("programme"))
+
+
 def test_help_is_a_page_that_python_opens_only_for_a_released_addin(monkeypatch, tmp_path):
     opened = []
     monkeypatch.setattr(macros.tempfile, "tempdir", str(tmp_path))

@@ -57,12 +57,12 @@ def _totals(filled: Filled, page: Sheet) -> None:
     sums = {
         label: (
             f"=SUMPRODUCT({area},ROW({area}))",
-            math.fsum(row * _sum([cell]) for row, cell in enumerate(cells, area.row)),
+            math.fsum(row * sum_of([cell]) for row, cell in enumerate(cells, area.row)),
         )
         for label, (area, cells) in filled.numbers.items()
     }
     for name, rows in filled.tables.values():
-        sums[f"{name} sheet"] = f"=SUM({_whole(name)})", _sum([cell for row in rows for cell in row])
+        sums[f"{name} sheet"] = f"=SUM({_whole(name)})", sum_of([cell for row in rows for cell in row])
     totals = [[total] for _, total in sums.values()]
     table = page.down(len(sums))
     table.line("", "Inputs", list(sums), GENERAL, "label")
@@ -85,7 +85,7 @@ def _serial(day: datetime.date) -> float:
     return (moment.replace(tzinfo=None) - datetime.datetime(1899, 12, 30)) / datetime.timedelta(days=1)
 
 
-def _sum(cells: Sequence[Cell]) -> float:
+def sum_of(cells: Sequence[Cell]) -> float:
     """As SUM gives it: dates count, and text does not."""
     numbers = (_serial(cell) if isinstance(cell, datetime.date) else cell for cell in cells)
     return math.fsum(cell for cell in numbers if isinstance(cell, int | float) and not isinstance(cell, bool))

@@ -34,7 +34,7 @@ def sheet(filled: Filled) -> None:
     page = filled.book.sheet("Detail", "Every figure, by layer", subtitle, 27, [_WIDTH] * filled.count)
     page.row += 1
     table, used = page.across(range(1, filled.count + 1)), range(len(filled.layers))
-    _header(table)
+    header(table)
     units = {label: row.unit for label, row in ROWS.items()}
     _figures(filled, table, "priced", units, "{used}*all_read=1", partial(_priced, _ONE), filled.priced, used)
     page.heights |= dict.fromkeys(range(page.row - len(units), page.row), 13)  # so that they print on one page
@@ -45,21 +45,23 @@ def sheet(filled: Filled) -> None:
     for position, note in zip(table.positions, notes, strict=True):
         call = _priced(_ONE, '"notes"').replace("}", f"@{position}}}")
         page.put(page.row, 2, Formula(f"={{title@{position}}}"), "top label")
-        _paragraph(
+        paragraph(
             page, Formula(f'=IF({{used@{position}}}*all_read=1,{call},"")', [[note]]), 3 if position <= len(used) else 1
         )
     filled.book.names["layer_notes"] = Area(page.name, page.row - filled.count, 3, filled.count)
     _about_all(filled, page)
     page.breaks.append(page.row)
     page.heading("Against your book, if there is one on the Book sheet")
-    _header(table)
+    header(table)
     units = {label: row.unit for label, row in BOOK_ROWS.items() if label not in ("expected loss", "sd")}
     booked = used if filled.given.own_book else ()
     _figures(filled, table, "book", units, "{used}*all_read*book_cells>0", _against_book, filled.against_book, booked)
     call = _against_book('"notes"', "0,1,reading_text", '""')
     basis = filled.against_book("notes", 0) if booked else ""
-    _text(page, "How they are joined", "book_basis", Formula(f'=IF(all_read*book_cells>0,{call},"")', [[basis]]))
-    _gross_curve(filled, page)
+    labelled_text(
+        page, "How they are joined", "book_basis", Formula(f'=IF(all_read*book_cells>0,{call},"")', [[basis]])
+    )
+    gross_curve(filled, page)
     filled.checks += [
         ("Every layer is priced (the Detail sheet says why not)", "COUNT(priced_expected_loss)=SUM(layer_used)"),
         ("Some loss reaches every layer", "COUNTIF(priced_chance_of_attaching,0)=0"),
@@ -67,7 +69,7 @@ def sheet(filled: Filled) -> None:
     ]
 
 
-def _header(table: Across) -> None:
+def header(table: Across) -> None:
     table.sheet.heights[table.sheet.row] = 30
     table.line("", "Layer", "={title}", GENERAL, "header")
 
@@ -94,39 +96,39 @@ def _figures(
         page.cells[labels.row, 3 + place].value = Formula(text, known, array=True)
 
 
-def _paragraph(page: Sheet, formula: Formula, least: int) -> Area:
+def paragraph(page: Sheet, formula: Formula | str, least: int) -> Area:
     """Text across the sheet, with room for what it says now, and for at least so many lines."""
     across = len(page.widths) - 2
-    text = str(formula.known[0][0]) if formula.known else ""
+    text = formula if isinstance(formula, str) else str(formula.known[0][0]) if formula.known else ""
     lines = sum(math.ceil(len(line) / (1.1 * _WIDTH * across)) for line in text.split("\n"))
     page.heights[page.row] = min(4 + 12 * max(lines, least), 409)
     page.row += 1
     return page.put(page.row - 1, 3, formula, "paragraph", span=across)
 
 
-def _text(page: Sheet, label: str, name: str, formula: Formula, least: int = 2) -> None:
+def labelled_text(page: Sheet, label: str, name: str, formula: Formula | str, least: int = 2) -> None:
     page.put(page.row, 2, label, "top label")
-    page.book.names[name] = _paragraph(page, formula, least)
+    page.book.names[name] = paragraph(page, formula, least)
 
 
 def _about_all(filled: Filled, page: Sheet) -> None:
     page.heading("The whole programme")
     given, cautions = filled.given, _priced(_ALL, '"cautions"')
-    _text(page, "Cautions", "cautions", Formula(f'=IF(all_read=1,{cautions},"")', [[filled.cautions]]), 8)
+    labelled_text(page, "Cautions", "cautions", Formula(f'=IF(all_read=1,{cautions},"")', [[filled.cautions]]), 8)
     match = f'=IF(match_market="yes",MATCH_ASSUMPTIONS({_ALL},assumptions,loss_ratio_text),"")'
-    _text(page, "Matched assumptions", "matched", Formula(match, [[filled.matched]]))
+    labelled_text(page, "Matched assumptions", "matched", Formula(match, [[filled.matched]]))
     read = partial(filled.functions["LOSS_READ_AS"], given.losses, given.reading)
-    _text(
+    labelled_text(
         page,
         "The losses are",
         "loss_kind",
         Formula('=LOSS_READ_AS(loss_table,reading_text,"kind")', [[read("kind")]]),
         1,
     )
-    _text(page, "Read as", "read_as", Formula("=LOSS_READ_AS(loss_table,reading_text)", [[read()]]), 6)
+    labelled_text(page, "Read as", "read_as", Formula("=LOSS_READ_AS(loss_table,reading_text)", [[read()]]), 6)
 
 
-def _gross_curve(filled: Filled, page: Sheet) -> None:
+def gross_curve(filled: Filled, page: Sheet, *, fixed: bool = False) -> None:
     page.heading("The year's gross loss")
     given, top, count = filled.given, page.row, len(_RETURN_PERIODS)
     curve = page.down(count)
@@ -136,9 +138,10 @@ def _gross_curve(filled: Filled, page: Sheet) -> None:
     known = or_missing(
         partial(filled.functions["LOSS_QUANTILE"], given.losses, chances, None, None, given.reading), count
     )
-    line = curve.line("exceeded", "Loss", [None] * count, filled.money)
+    line = curve.line("exceeded", "Loss", [value for (value,) in known], filled.money)
     call = f'=IFERROR(LOSS_QUANTILE(loss_table,{{below:}},0,"unlimited",reading_text),"{MISSING}")'
-    page.cells[line.place(1)].value = Formula(call, known, array=True)
+    if not fixed:
+        page.cells[line.place(1)].value = Formula(call, known, array=True)
     title, form = "Annual gross loss by return period", MONEY if filled.money == MONEY else GENERAL
     page.chart("line", title, "period", {"Loss": "exceeded"}, (top, 5), (600, 250), form, "Return period, in years")
     page.row += 3

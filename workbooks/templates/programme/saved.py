@@ -6,7 +6,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from engine import Assumptions, Layer, checks
-from engine.checks import InputError, quote
+from engine.checks import InputError, listed, quote
 from engine.notation import syntax
 from engine.notation.contract import assumptions_from, terms_from
 from engine.programme.assumptions import UNITS
@@ -64,10 +64,21 @@ class SavedProgramme:
             self._assumptions(),
             {place for place, (_, row) in enumerate(rows) if not is_blank(row.get("quote_rate"))},
             self._text("match_market").strip().lower() == "yes",
-            _number("the loss ratio to match", self._cell("match_loss_ratio")),
+            _number("the loss ratio to match", self.cell("match_loss_ratio")),
             self._table("book_table") if tables else (),
             self._text("book_reading"),
         )
+
+    def left_behind(self) -> list[str]:
+        """A note for whoever builds a new workbook from the inputs."""
+        names = [name for name, *_ in LAYER_COLUMNS.values()] + [f"assumed_{name}" for name in UNITS]
+        areas = [self._area(name) for name in names if self.book.defined(name)]
+        cells = [Area(area.sheet, *place) for area in areas for place in area.places()]
+        fixed = listed([f"{cell.sheet}!{cell.cells}" for cell in cells if self.book.formula(cell)])
+        formulas = f" These were formulas, and are now their saved values: {fixed}." if fixed else ""
+        return [
+            f"It is built afresh from the inputs, so any other cell or sheet that was added is not in it.{formulas}"
+        ]
 
     def _area(self, name: str) -> Area:
         target = self.book.defined(name)
@@ -85,12 +96,12 @@ class SavedProgramme:
                 raise InputError(f"{cell.sheet}!{cell.cells} was never calculated: open the workbook, and save it")
         return values
 
-    def _cell(self, name: str) -> Cell:
-        """An input that a format lacks is blank."""
+    def cell(self, name: str) -> Cell:
+        """A named cell's saved value. One that a format lacks is blank."""
         return self._cells(self._area(name))[0] if self.book.defined(name) else None
 
     def _text(self, name: str) -> str:
-        return _as_text(self._cell(name))
+        return _as_text(self.cell(name))
 
     def _layer_rows(self) -> list[dict[str, Cell]]:
         if self.book.defined("layer_names"):
@@ -107,11 +118,11 @@ class SavedProgramme:
     def _assumptions(self) -> Assumptions:
         settings, blend = {}, []
         for name, unit in UNITS.items():
-            if not is_blank(cell := self._cell(f"assumed_{name}")):
+            if not is_blank(cell := self.cell(f"assumed_{name}")):
                 settings[name] = str(cell) if unit == "text" else _written(name, cell)
         for method in METHODS:
             label = f"{method.name} weight"
-            if not is_blank(cell := self._cell(f"assumed_{key_of(label)}")):
+            if not is_blank(cell := self.cell(f"assumed_{key_of(label)}")):
                 blend.append(f"{method.name} {_written(label, cell)}")
         return assumptions_from(settings | ({"method": " + ".join(blend)} if blend else {}))
 
@@ -121,7 +132,7 @@ class SavedProgramme:
         if target is None:
             return []
         if _ONE_CELL.fullmatch(target):
-            return [[self._cell(name)]]
+            return [[self.cell(name)]]
         found = _SHEET.search(target)
         sheet = found and (found[2] or found[1].replace("''", "'"))
         if not sheet or sheet not in self._package.sheets():

@@ -107,7 +107,8 @@ def _formats(filled: Filled) -> list[str]:
     return [GENERAL, GENERAL, *[filled.money] * _MONEY_COLUMNS, FINE_PERCENT, FINE_PERCENT, PERCENT]
 
 
-def sheet(filled: Filled) -> None:
+def sheet(filled: Filled, banner: str = "") -> None:
+    """`banner` stands in place of the line that says whether the prices are fixed, or stale."""
     subtitle = (
         "Pricing summary. Premiums are upfront, and for the share. Adequacy is the quote over the technical premium."
     )
@@ -118,7 +119,10 @@ def sheet(filled: Filled) -> None:
     shared = "NOT(_xlfn.ISFORMULA({priced_expected_loss@1}))"
     stale = '"STALE: an input has changed since these prices were calculated."'
     fixed = '"This is a shared copy: its prices are fixed values, which do not follow the inputs."'
-    page.note(Formula(f'=IF(inputs_changed,{stale},IF({shared},{fixed},""))', [[""]]), "status")
+    if banner:
+        page.note(banner, "text")
+    else:
+        page.note(Formula(f'=IF(inputs_changed,{stale},IF({shared},{fixed},""))', [[""]]), "status")
     _headlines(filled, page)
     _beside_the_tower(filled, page)
     _tables(filled, page)
@@ -197,7 +201,8 @@ def _tables(filled: Filled, page: Sheet) -> None:
     filled.book.names["summary_tables"] = area
 
 
-def layout_sheet(filled: Filled) -> None:
+def layout_sheet(filled: Filled, matched_to: str = "") -> None:
+    """`matched_to` names the market, where it is not the inputs as they stand."""
     subtitle = "What the first sheet shows is put together here. Nothing here is an input."
     page = filled.book.sheet("Layout", "Layout", subtitle, 24, [12] * (len(_PRICE) + 3))
     page.portrait = True
@@ -212,7 +217,7 @@ def layout_sheet(filled: Filled) -> None:
             total = f"IF(ISNUMBER(total_quote_premium),{total},{_NONE})"
         label = key.removeprefix("priced_").replace("_", " ")
         page.figure(label, _total(key), f"={total}", filled.money if key in _SUMMED else FINE_PERCENT)
-    _basis(filled, page)
+    _basis(filled, page, matched_to)
     tower.lines(page, filled.count)
     page.heading("Every row that the first sheet's tables could have")
     rows = _stack(filled.count)
@@ -227,7 +232,7 @@ def layout_sheet(filled: Filled) -> None:
     )
 
 
-def _basis(filled: Filled, page: Sheet) -> None:
+def _basis(filled: Filled, page: Sheet, matched_to: str) -> None:
     def given(name: str, before: str) -> str:
         return f'IF(N(assumed_{name})>0,"{before} "&{percent(f"assumed_{name}")},"")'
 
@@ -246,6 +251,7 @@ def _basis(filled: Filled, page: Sheet) -> None:
     )
     quotes = '"the quotes, so adequacy ranks the layers and does not judge the tower"'
     market = f'IF(ISNUMBER(match_loss_ratio),"a loss ratio of "&{percent("match_loss_ratio")},{quotes})'
+    market = f'"{matched_to}"' if matched_to else market
     matched = f'IF(match_market="yes"," The methods are matched to "&{market}&".","")'
     rates = f"{on_subject('technical', 'technical')}&{on_subject('quote', 'quoted')}"
     subject = f'IF(N(assumed_subject_premium)>0," Subject premium "&{short("assumed_subject_premium")}&{rates}&".","")'

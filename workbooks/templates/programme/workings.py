@@ -5,10 +5,10 @@ from workbooks.templates.programme.filled import TERM_KEYS, Filled
 from workbooks.templates.programme.inputs import LAYER_COLUMNS
 
 
-def sheet(filled: Filled) -> None:
+def sheet(filled: Filled, *, for_addin: bool = True) -> None:
     book, money = filled.book, filled.money
     page = book.sheet("Workings", "Workings", "Nothing here is an input.", 26, [14] * filled.count)
-    page.heading("What the add-in is given")
+    page.heading("What the add-in is given" if for_addin else "Each layer as it is typed")
     table = page.across(range(1, filled.count + 1))
     table.line("number", "Layer", list(table.positions), GENERAL, "header")
     book.names["layer_used"] = table.line("used", "In use", "=IF(COUNTA({limit},{attachment})>0,1,0)", GENERAL).area()
@@ -16,7 +16,7 @@ def sheet(filled: Filled) -> None:
         _, label, form, _ = LAYER_COLUMNS[key]
         # Some programs hand a blank cell to a function as 0, which "" never is.
         table.line(f"c_{key}", label, f'=IF(ISBLANK({{{key}}}),"",{{{key}}})', money if form == "money" else form)
-    stop_loss = 'AND(N({attachment})=0,N({aad})>0,NOT(ISNUMBER({reinstatements})),{rate}&""="")'
+    stop_loss = "AND(N({attachment})=0,N({aad})>0,NOT(ISNUMBER({reinstatements})),NOT(ISTEXT({rate})),N({rate})=0)"
     aggregate = f"=IF(AND(ISNUMBER({{aal}}),OR(NOT(ISNUMBER({{limit}})),N({{aal}})<N({{limit}}),{stop_loss})),1,0)"
     table.line("aggregate", "Sold by its aggregate limit", aggregate, GENERAL)
     table.line("size", "Limit sold, for 100%", "=IF({aggregate}=1,N({aal}),N({limit}))", money)
@@ -24,6 +24,14 @@ def sheet(filled: Filled) -> None:
     # With no line, the rate goes as text, so that the add-in says what is wrong.
     by_rate = 'IF(ISNUMBER({quote_rate}),IF({line}>0,{quote_rate}*{line},100*{quote_rate}&"%"),"")'
     table.line("c_quote", "Quote", f'=IF({{used}}=0,"",IF(ISBLANK({{quote}}),{by_rate},{{quote}}))', money)
+    if for_addin:
+        _arguments(filled, table)
+    page.heading("How each layer is named")
+    _names(table)
+
+
+def _arguments(filled: Filled, table: Across) -> None:
+    page = table.sheet
     call = '=IF({used}=1,TERMS({c_aad},{c_aal},{c_reinstatements},{c_rate},{c_share}),"")'
     page.heights[page.row] = 72
     table.line(
@@ -32,8 +40,6 @@ def sheet(filled: Filled) -> None:
     page.figure("How to read the losses", "reading_text", '=reading&""', GENERAL)
     page.figure("How to read the book", "book_reading_text", '=book_reading&""', GENERAL)
     page.figure("Loss ratio to match", "loss_ratio_text", '=IF(ISBLANK(match_loss_ratio),"",match_loss_ratio)', "0.0%")
-    page.heading("How each layer is named")
-    _names(table)
 
 
 def short(cell: str) -> str:

@@ -72,6 +72,10 @@ Private Sub PressImport(control As Object)
     Report answer
 End Sub
 
+Private Sub PressLive(control As Object)
+    CopyThrough "live", " (live)"
+End Sub
+
 Private Sub PressOffer(control As Object)
     CopyThrough "offer", " (offer)"
 End Sub
@@ -106,7 +110,7 @@ Private Sub CopyThrough(ByVal macroName As String, ByVal suffix As String)
         stem = Left$(stem, InStrRev(stem, ".") - 1)
     End If
     ending = extension
-    If macroName = "offer" Then ending = ".xlsx"
+    If macroName = "offer" Or macroName = "live" Then ending = ".xlsx"
     target = AskTarget(stem & suffix & ending, "Excel workbook (*" & ending & "), *" & ending)
     If Len(target) = 0 Then Exit Sub
     snapshot = CallMacro("snapshot_name", Array(extension))

@@ -1,0 +1,75 @@
+"""The live copy's Checks and Guide sheets."""
+
+from collections.abc import Sequence
+
+from workbooks.layout.draft import GENERAL, MONEY, Draft, Formula, Sheet
+from workbooks.templates import common
+from workbooks.templates.live.losses import Losses
+from workbooks.templates.programme.checks import sum_of
+from workbooks.templates.programme.filled import Filled
+from workbooks.xlsx.addresses import LAST_ROW, Area
+from workbooks.xlsx.values import Cell
+
+
+def sheet(filled: Filled) -> Sheet:
+    unchanged = "The losses, and how they are read, are as they were sent", "NOT(losses_changed)"
+    page = common.checks_sheet(filled.book, [*filled.checks, unchanged])
+    page.heading("The tables are fixed: the workings hold what was read from them")
+    changed = {word: _table(page, word, *table) for word, table in filled.tables.items()}
+    reading = page.labelled("How the losses were read", "sent_reading", filled.given.reading or None, "long value")
+    formula = f'=OR({changed["loss"]},reading&""<>{reading.cells}&"")'
+    page.labelled("The losses have changed", "losses_changed", Formula(formula, [[False]]), "fixed")
+    if "book" not in changed:
+        page.labelled("Cells of a book", "book_cells", 0, "value", MONEY)
+    page.heading("The inputs as they were sent, by which a figure that cannot follow them notices a change")
+    same = [f"NOT({changed['book']})"] if "book" in changed else []
+    for label, (area, cells) in filled.numbers.items():
+        sent = page.down(len(cells)).line("", label, cells, GENERAL, "fitted value").area()
+        same += [f"SUMPRODUCT(--({area}<>{sent.cells}))=0", f"COUNTA({area})=COUNTA({sent.cells})"]
+    reading = page.labelled("How the book was read", "sent_book_reading", filled.given.book_reading or None, "value")
+    same.append(f'book_reading&""={reading.cells}&""')
+    page.labelled("All are as sent", "as_sent", Formula(f"=IFERROR(AND({','.join(same)}),FALSE)", [[True]]), "fixed")
+    return page
+
+
+def _table(page: Sheet, word: str, name: str, rows: Sequence[Sequence[Cell]]) -> str:
+    """Add a table's counts and totals, now and as sent, and give the condition that it has changed."""
+    page.book.names[f"{word}_table"] = f"{name}!$1:${LAST_ROW}"
+    cells = [cell for row in rows for cell in row if cell is not None]
+    figures = {"cells filled": (f"COUNTA({word}_table)", float(len(cells)))}
+    for n in range(max(map(len, rows))):
+        total = sum_of([row[n] for row in rows if n < len(row)])
+        figures[f"total of column {n + 1}"] = f"SUM({Area(name, 1, n + 1, len(rows))})", total
+    table = page.down(len(figures))
+    table.line("", f"{name} sheet", list(figures), GENERAL, "label")
+    now = [Formula(f"={formula}", [[value]]) for formula, value in figures.values()]
+    page.book.names[f"{word}_cells"] = table.line(f"{word}_now", "Now", now, GENERAL).area(1, 1)
+    table.line(f"{word}_sent", "As sent", [value for _, value in figures.values()], GENERAL)
+    corner = rows[0][0] if rows[0] and isinstance(rows[0][0], str) else None
+    first = page.labelled("Its first cell's text, as sent", f"{word}_corner", corner, "long value", span=4)
+    moved = f"SUMPRODUCT(--(({{{word}_now:}}-{{{word}_sent:}})^2>(hair*{{{word}_sent:}})^2))>0"
+    return f'IFERROR(OR({moved},T({name}!$A$1)<>{first.cells}&""),TRUE)'
+
+
+def guide(book: Draft, losses: Losses) -> None:
+    common.guide_sheet(
+        book,
+        "This is a live copy of a riskload programme. It has no macro, and needs nothing installed.",
+        [
+            "On the Inputs sheet, change any layer, term, quote, cost or assumption, or add a layer in a spare row. "
+            "The prices and the cautions follow. For several reinstatement rates, type them as 100%/50%.",
+            "Whoever has riskload can turn this copy back into a programme, with your changes: Restore on the ribbon, "
+            "or riskload share --restore.",
+        ],
+        {},
+        [
+            "The losses are fixed. The Losses sheet is kept for the record, and for Restore.",
+            f"{losses.accuracy} A figure that cannot be had so closely is n/a, and the Detail sheet says why.",
+            "Matching the market, and pricing against a book, need the add-in. A copy that was matched keeps the "
+            "parameters that were found, and says so once an input changes. A book's figures then become n/a.",
+            "To audit it, read the sheets in order. Terms tests the inputs. Reading, and the long sheets after it, "
+            "turn the losses into each layer's ladder of recoveries and their chances. Pricing, Implied and Cautions "
+            "use only that. An amount shown as unl. is unlimited.",
+            *losses.method,
+        ],
+    )

@@ -1,0 +1,94 @@
+"""The live copy's sheets, in order."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+from engine import Assumptions, EventModel, Layer, YearTable
+from engine.losses.curve import ExceedanceCurve
+from engine.losses.discrete import Discrete
+from engine.programme.methods import METHODS
+from workbooks.layout.draft import MONEY, Draft, Formula
+from workbooks.sharing.formulas import file_name
+from workbooks.tables.sources import Reading, file_path, names_file, unwrapped
+from workbooks.templates import programme
+from workbooks.templates.live import cautions, checks, figures, implied, prices, terms
+from workbooks.templates.live.events import Events
+from workbooks.templates.live.lines import text
+from workbooks.templates.live.losses import Losses
+from workbooks.templates.live.model import Model
+from workbooks.templates.live.origin import LOWEST, REMARKS, Origin
+from workbooks.templates.live.years import Years
+from workbooks.templates.programme import inputs, summary, tables, workings
+from workbooks.templates.programme.filled import Filled
+from workbooks.xlsx.values import Cell
+
+MARK = "riskload_live"
+_LEAST_RATES = 4
+_FIXED = "In a live copy this table is fixed. It is kept for the record, and for Restore."
+_NOT_MATCHED_AGAIN = (
+    "The market: an input has changed, and this copy cannot match the methods again. "
+    "They keep the parameters that were matched when it was made."
+)
+
+
+def losses_of(reading: Reading, layers: Sequence[Layer]) -> Losses:
+    loss = reading.loss
+    model = loss.model if isinstance(loss, ExceedanceCurve) else loss
+    if isinstance(model, YearTable | Discrete):
+        return Years(model, layers, reading.year_labels)
+    return Events(loss, model, layers) if isinstance(model, EventModel) else Model(loss, model, layers)
+
+
+def draft(filled: Filled, reading: Reading, losses: Losses, matched: Assumptions | None, origin: Origin) -> Draft:
+    """`filled` is on a new draft. `matched` are the assumptions that were matched to the market, if any were."""
+    book, given, count = filled.book, filled.given, filled.count
+    book.names[MARK] = book.names.pop("riskload_unbound")
+    filled.caution_lines += 2 * len(origin.remarks.splitlines())
+    stretches = max(_LEAST_RATES, *(len(layer.terms.reinstatement_rates) for layer in given.layers))
+    summary.sheet(filled, f"A live copy: change the Inputs sheet, and the prices follow. {losses.accuracy}")
+    inputs.sheet(filled, "Change any yellow cell but how the losses are read: in a live copy, the losses are fixed.")
+    figures.sheet(filled, reading)
+    for name, word, rows in (("Losses", "loss", given.losses), ("Book", "book", given.own_book)):
+        if rows:
+            path = file_in(rows)
+            tables.sheet(filled, name, word, [[file_name(str(path))]] if path else rows, _FIXED)
+    workings.sheet(filled, for_addin=False)
+    terms.sheet(book, count, stretches, losses, _parameters(matched))
+    losses.ladders(book, count, stretches)
+    prices.sheet(book, count, stretches, losses)
+    implied.sheet(book, count, stretches, losses)
+    cautions.sheet(book, count, losses, _of_all(reading, matched))
+    summary.layout_sheet(filled, "the market as it stood when this copy was made")
+    page = checks.sheet(filled)
+    page.heading("If it was made from a renewal")
+    page.labelled("The lowest attachment that the losses were selected for", LOWEST, origin.lowest, "value", MONEY)
+    page.labelled("What the rating said", REMARKS, origin.remarks or None, "cut text", span=4)
+    checks.guide(book, losses)
+    return book
+
+
+def file_in(rows: Sequence[Sequence[Cell]]) -> Path | None:
+    """The file that a table's sheet names. The copy shows its name, and never its folder."""
+    source = unwrapped(rows) if rows else None
+    return file_path(source) if isinstance(source, str) and names_file(source) else None
+
+
+def new_draft() -> Draft:
+    return Draft("programme", programme.FORMAT)
+
+
+def _parameters(matched: Assumptions | None) -> dict[str, float]:
+    """A method that could not be matched keeps its parameter as it is typed."""
+    if matched is None:
+        return {}
+    moved = (method.parameter for method in METHODS if method.name not in (matched.unmatched or "").split(" and "))
+    return {name: getattr(matched, name) for name in moved}
+
+
+def _of_all(reading: Reading, matched: Assumptions | None) -> list[str | Formula]:
+    changed = f'AND(match_market="yes",NOT(as_sent),{str(matched is not None).upper()})'
+    found: list[str | Formula] = [Formula(f'=IF({changed},{text(_NOT_MATCHED_AGAIN)},"")')]
+    if matched and matched.unmatched:
+        words = f"The market is not matched by {matched.unmatched}: compare the layers by another method."
+        found.append(Formula(f'=IF(match_market="yes",{text(words)},"")'))
+    return found + [Formula(f'={REMARKS}&""')] + [f"The losses: {caution.rstrip('.')}." for caution in reading.cautions]
