@@ -23,7 +23,10 @@ from xlfuncs.functions import loss_cache
 HURRICANES = Path(__file__).resolve().parents[2] / "shared" / "data" / "us_hurricane_elt.csv.gz"
 _R = 0.589
 _LAYERS = [(2e6 * n, 2e6) for n in range(1, 11)]
-_PEAK = "import sys; from xlfuncs import cli; cli.main(sys.argv[1:]); print(open('/proc/self/status').read())"
+_PEAK = (  # a module that is loaded late would reuse memory that the table has freed, and so hide it
+    "import sys, scipy.optimize; from xlfuncs import cli; "
+    "cli.main(sys.argv[1:]); print(open('/proc/self/status').read())"
+)
 
 
 def _write_years(path: Path, rows: int) -> list[str]:

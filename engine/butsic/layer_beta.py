@@ -22,8 +22,8 @@ def layer_beta(
 
     def measure(cover: Cover) -> Real:
         mean, weighted = weighted_beta(cover)
-        message = "the layer {} xs {} has no beta, because its expected loss is 0"
-        checks.require(mean > 0, message, cover.limit, cover.attachment)
+        message = "the layer that attaches at {} has no beta, because its expected loss is 0"
+        checks.require(mean > 0, message, cover.attachment)
         return weighted / mean
 
     return for_each_layer("beta", measure, model_of(loss), attachment, limit, terms, transform)
