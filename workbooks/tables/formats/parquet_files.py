@@ -1,5 +1,6 @@
 """From a Parquet file to a table."""
 
+import sys
 from importlib import import_module
 from pathlib import Path
 
@@ -20,9 +21,10 @@ def table_from_parquet(path: Path, options: dict[str, str]) -> Table:
     try:
         arrow, parquet = import_module("pyarrow"), import_module("pyarrow.parquet")
     except ImportError:
+        python = sys.executable.replace("pythonw.exe", "python.exe")
         raise InputError(
-            "a Parquet file needs the pyarrow package: install riskload with its parquet extra "
-            '(pip install ".[parquet]" in its folder), or save the table as CSV'
+            "a Parquet file needs pyarrow, which is riskload's parquet extra: save the table as CSV, or type this "
+            f'in a command window: "{python}" -m pip install pyarrow'
         ) from None
     try:
         with path.open("rb") as opened, parquet.ParquetFile(opened) as file:
