@@ -7,6 +7,8 @@ import numpy as np
 from engine.checks import Real
 from workbooks.tables.columns import Column
 
+_DIGITS = re.compile(r"\d{1,15}(?:\.0+)?|\d{1,3}(?:[,. ]\d{3}){1,4}", re.ASCII)
+
 
 def combined_keys(*keys: Real) -> tuple[Real, int]:
     """One whole number from 0 for each combination of keys, and a bound on those numbers."""
@@ -81,8 +83,9 @@ def identifiers(column: Column) -> list[Real]:
     if not column.others:
         return [np.nan_to_num(column.numbers, nan=-1) if column.blank.any() else column.numbers]
     texts = [" ".join(str(cell).lower().split()) for cell in column.others]
-    digits = [re.fullmatch(r"\d{1,15}(?:\.0+)?|\d{1,3}(?:[,. ]\d{3}){1,4}", text, re.ASCII) for text in texts]
+    digits = list(map(_DIGITS.fullmatch, texts))
     values = [float(re.sub(r"\.0{1,2}$|\D", "", match[0])) if match else np.nan for match in digits]
     numbers = np.where(column.codes < 0, column.numbers, np.array([*values, np.nan])[column.codes])
-    names = np.append(np.unique(texts, return_inverse=True)[1], -1)[column.codes]
+    seen: dict[str, int] = {}
+    names = np.array([*(seen.setdefault(text, len(seen)) for text in texts), -1])[column.codes]
     return [np.nan_to_num(numbers, nan=-1), np.where(np.isnan(numbers), names, -1)]

@@ -37,6 +37,8 @@ def merged(table: Table, losses: Real, years: Real, timing: Timing | None) -> Ev
         _mention_merged_cells(table, years)
     simulated = timing is not None and timing.simulated
     found = [repeated(years, *keys) if simulated else repeated(*keys) for keys in ids.values()]
+    if "event" in ids:
+        found[0] = found[0][~table.column("event").blank[found[0]]]
     rows = np.union1d(*found) if len(found) > 1 else found[0] if found else np.empty(0, dtype=np.intp)
     events = Events(slice(None), losses)
     if rows.size:

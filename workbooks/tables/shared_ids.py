@@ -11,7 +11,7 @@ from workbooks.tables import words
 from workbooks.tables.columns import Column
 from workbooks.tables.dates import Dates, agreed
 from workbooks.tables.headers import label
-from workbooks.tables.keys import firsts, group, keys_of, repeated, varies
+from workbooks.tables.keys import firsts, group, identifiers, keys_of, repeated, varies
 from workbooks.tables.subjects import names_nothing, parts_of
 from workbooks.tables.table import Table
 from workbooks.tables.timing import Timing
@@ -181,12 +181,10 @@ class SharedIds:
         return named, clusters
 
     def _zeros(self, column: Column, in_year: Real) -> Real:
-        """In a listing an event of 0 is none. A catalogue may number its events from 0."""
-        zeros = (
-            (column.numbers <= 0)
-            | (np.isin(column.numbers, (9999, 99999)) & (not self.simulated))
-            | column.flags(bool(re.fullmatch(r"0+|-1", label(c))) for c in column.others)
-        )
+        """In a listing an event of 0, -1 or 9999 is none. A catalogue may number its events from 0."""
+        numbers = np.where(column.blank, np.nan, identifiers(column)[0])
+        worded = column.flags(label(cell) != "-1" for cell in column.others) & (numbers < 0)
+        zeros = ((numbers <= 0) & ~worded) | (np.isin(numbers, (9999, 99999)) & (not self.simulated))
         if not zeros.any() or np.bincount(in_year[zeros]).max() < 2:
             return zeros & (not self.simulated)
         parts = keys_of(*parts_of(self.table))

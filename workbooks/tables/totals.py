@@ -32,6 +32,9 @@ class _Labels:
     def __init__(self, table: Table) -> None:
         self.may, self.starts, self.only = np.zeros((3, len(table)), dtype=bool)
         for column in table.columns:
+            every = " ".join(map(str, column.others)).lower()
+            if not any(part in every for part in _MAY_BE_TOTAL.pattern.split("|")):  # far quicker than each cell
+                continue
             texts = [c if isinstance(c, str) and len(c) < 60 and _MAY_BE_TOTAL.search(c) else "" for c in column.others]
             if any(texts) and column.role.name != IGNORED:
                 starts = column.flags(bool(text and _STARTS_TOTAL.fullmatch(text.strip())) for text in texts)

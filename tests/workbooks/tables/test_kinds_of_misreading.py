@@ -305,6 +305,12 @@ def test_the_year_decides_what_an_aggregate_term_sees():
         assert engine.layer_mean(reading(table, f"years=2, {inception}").loss, 1e6, 3e6, terms) == expected
 
 
+@pytest.mark.parametrize("none", ["0", "000", "-1", "9999", "No cat"])
+def test_a_code_for_no_event_may_be_text_among_names(none):
+    rows = [["Year", "Event", "Loss"], *([2020, event, 1.5e6] for event in (none, none, "CAT1", "CAT1"))]
+    assert in_layer(rows, "years=1") == 3
+
+
 def test_undated_claims_are_poisson_events():
     loss = reading("Claim No,Incurred / A1,2m / A2,3m", "years=4").loss
     assert engine.layer_sd(loss, 1e6, 3e6) == pytest.approx(1e6 * math.sqrt((1 + 4) / 4))
