@@ -44,6 +44,13 @@ class Account:
         if count:
             self.skipped.append(f"{count:,} {why}")
 
+    def start(self, rows: int, columns: Iterable[str]) -> None:
+        """Every column is left out until a step takes it."""
+        self.rows, self.left_out = rows, list(columns)
+
+    def take(self, *columns: str) -> None:
+        self.left_out = [name for name in self.left_out if name not in columns]
+
     def caution(self, text: str) -> None:
         if text not in self.cautions:
             self.cautions.append(text)

@@ -12,10 +12,10 @@ from workbooks.tables.columns import Column
 from workbooks.tables.date_text import ORDERS, Day, days_in, month_of
 from workbooks.tables.headers import label
 from workbooks.tables.table import Table
-from workbooks.xlsx.values import Cell
+from workbooks.xlsx.values import DAY_ZERO, Cell
 
-_EPOCH = np.datetime64("1899-12-30")
-_ORDINAL_OF_EPOCH = 693_594
+_EPOCH = np.datetime64(DAY_ZERO)
+_ORDINAL_OF_EPOCH = DAY_ZERO.toordinal()
 
 
 class Dates(NamedTuple):

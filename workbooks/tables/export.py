@@ -80,7 +80,7 @@ def _outcome(table: Table) -> Account | str:
 
 
 def _without_percent(column: Column) -> Column:
-    is_chance = column.role.name in ("probability", "exceedance", "weight", "rate")
+    is_chance = column.role.name in units.CHANCES
     return replace(column, name=column.name.replace("(%)", "").replace("%", "").strip()) if is_chance else column
 
 

@@ -79,7 +79,7 @@ def _added(table: Table, group: list[Column]) -> Table:
     total = np.where(np.isnan(parts).all(axis=0), np.nan, np.nansum(parts, axis=0))
     summed = replace(Column.of(" + ".join(c.name for c in group), total), role=group[0].role, place=group[0].place)
     gone = {column.place for column in group[1:]}
-    table.account.left_out = [name for name in table.account.left_out if all(name != c.name for c in group)]
+    table.account.take(*(column.name for column in group))
     return replace(table, columns=tuple(c for c in table.changed(summed).columns if c.place not in gone))
 
 

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 from engine.checks import InputError, Real
 from engine.notation.syntax import number
-from workbooks.tables import selection, totals, units
+from workbooks.tables import selection, units
 from workbooks.tables.account import listed
 from workbooks.tables.premium_headers import lacking
 from workbooks.tables.table import Table
@@ -21,7 +21,7 @@ def is_number(text: str) -> bool:
 def premium_rows(table: Table, kind: str, naming: Iterable[str]) -> Table:
     """Only the rows that are wanted, with one column of premium. `naming` are the terms that must name a column."""
     account, options = table.account, table.options
-    account.rows, account.left_out = len(table), [column.name for column in table.columns]
+    account.start(len(table), (column.name for column in table.columns))
     for word in ("premium", "ignore", *naming):
         if options.get(word, "none").lower() not in ("none", "titles"):
             table.named(word, options[word])
@@ -34,9 +34,7 @@ def premium_rows(table: Table, kind: str, naming: Iterable[str]) -> Table:
             f"pick one in the terms, such as premium={table.term(premiums[0])}"
         )
     table.use("loss", "premium")
-    table = selection.visible(totals.without_grand_total(units.with_numbers(table)))
-    table = totals.without_grand_total(table) if account.skipped and table.hidden_rows else table
-    table = selection.complete(totals.without_subtotals(selection.where(selection.filled(table))))
+    table = selection.complete(selection.chosen_rows(units.with_numbers(table)))
     units.require_one_unit(table)
     return table
 

@@ -1,7 +1,7 @@
 """From a table to its loss, a step at a time."""
 
 from engine.checks import InputError
-from workbooks.tables import selection, timing, totals, units, valuations
+from workbooks.tables import selection, timing, units, valuations
 from workbooks.tables.claim_ids import with_one_claim_id
 from workbooks.tables.kinds.choice import KINDS, kind_of
 from workbooks.tables.kinds.result import Reading
@@ -36,15 +36,12 @@ def require_terms_apply(table: Table, name: str) -> None:
 def wanted_rows(table: Table, basis: str | None = None) -> Table:
     """The table with one column of losses, only the rows to be priced, and its figures in plain units."""
     account = table.account
-    account.rows, account.left_out = len(table), [column.name for column in table.columns]
+    account.start(len(table), (column.name for column in table.columns))
     account.cautions += [title.removeprefix(CARRIED) for title in table.titles if title.startswith(CARRIED)]
     _require_named_columns(table)
     table = with_one_loss(units.with_numbers(table), basis)
     table.use("loss")
-    table = selection.visible(totals.without_grand_total(table))
-    table = totals.without_grand_total(table) if account.skipped and table.hidden_rows else table
-    table = selection.where(selection.filled(table))
-    table = selection.one_table(totals.without_subtotals(table), basis)
+    table = selection.one_table(selection.chosen_rows(table), basis)
     table = timing.with_one_year(with_one_claim_id(selection.complete(table)))
     table = valuations.latest(table)
     units.require_one_unit(table)

@@ -7,7 +7,7 @@ import numpy as np
 
 from engine import checks
 from engine.checks import InputError, Real, fold, quote
-from workbooks.tables import words
+from workbooks.tables import totals, words
 from workbooks.tables.account import counted
 from workbooks.tables.columns import Column
 from workbooks.tables.date_text import days_in
@@ -21,7 +21,15 @@ EP_TYPES = {"oep": ("1", "oep"), "aep": ("3", "aep")}
 _KTOOLS = {"summaryid", "periodno", "sidx", "occyear", "occdateid", "exposurevalue", "standarddeviation"}
 
 
-def filled(table: Table) -> Table:
+def chosen_rows(table: Table) -> Table:
+    """Without the totals, and without the rows that hidden= and where= leave out."""
+    table = visible(totals.without_grand_total(table))
+    if table.account.skipped and table.hidden_rows:  # the total may be of the visible rows alone
+        table = totals.without_grand_total(table)
+    return totals.without_subtotals(_where(_filled(table)))
+
+
+def _filled(table: Table) -> Table:
     """fill=: a blank repeats the cell above."""
     for column in table.named("fill", table.options["fill"]) if "fill" in table.options else ():
         table = table.changed(column.take(np.maximum.accumulate(np.arange(len(table)) * ~column.blank)))
@@ -41,7 +49,7 @@ def visible(table: Table) -> Table:
     return table
 
 
-def where(table: Table) -> Table:
+def _where(table: Table) -> Table:
     """where=COLUMN:VALUE. An ampersand joins conditions, a bar joins values, and "not" turns one round."""
     for condition in re.split(r"&(?=[^&]*:)", table.options["where"]) if "where" in table.options else ():
         name, colon, wanted = (part.strip() for part in condition.partition(":"))
@@ -57,7 +65,7 @@ def where(table: Table) -> Table:
         elif not keep.any() or "|" in wanted:
             keep = _required(table, column, wanted)
         table = table.without(~keep, f"where {quote(column.name)} is not {wanted}".replace("not not ", ""))
-        table.account.left_out = [other for other in table.account.left_out if other != column.name]
+        table.account.take(column.name)
         if column.role.name == "sample" and "|" not in wanted and not wanted.lower().startswith("not "):
             table = table.recast(table.having("sample"))
     return table
@@ -99,16 +107,15 @@ def complete(table: Table) -> Table:
             | c.flags(words.is_missing(cell) and not found for cell, found in zip(c.others, c.readings, strict=True))
             for c in needed
         ]
-        skipped = table.take(np.any(gaps, axis=0))
+        incomplete = np.any(gaps, axis=0)
+        skipped = table.take(incomplete)
         blocks = [cell for c in skipped.columns for cell in c.others if words.is_just(words.PERSPECTIVES, cell)]
         if blocks and np.sum([~column.blank for column in skipped.columns], axis=0).min() == 1:
             raise InputError(
                 f"a row says only {quote(blocks[0])}, so the rows under it are another table: read one alone"
             )
-        lost = np.nansum(table.lenient(table.column("loss"))[np.any(gaps, axis=0)])
-        table = table.without(
-            np.any(gaps, axis=0), "with a blank" + f" (and losses of {checks.show(lost)})" * bool(lost)
-        )
+        lost = np.nansum(table.lenient(table.column("loss"))[incomplete])
+        table = table.without(incomplete, "with a blank" + f" (and losses of {checks.show(lost)})" * bool(lost))
     if table.choice("negative", "skip"):
         table = table.without(table.lenient(table.column("loss")) < 0, "negative")
     return table

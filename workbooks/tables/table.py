@@ -79,7 +79,7 @@ class Table:
         """The column with this role, which the account then names as giving `what`."""
         column = self.column(role)
         self.account.used[what or role] = quote(column.name)
-        self.account.left_out = [name for name in self.account.left_out if name != column.name]
+        self.account.take(column.name)
         return column
 
     def changed(self, *columns: Column) -> "Table":

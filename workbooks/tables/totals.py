@@ -87,7 +87,7 @@ def without_subtotals(table: Table) -> Table:
         return table
     labels, values = _Labels(table), table.lenient(table.column("loss"))
     shown, suspect = _unlabelled(table if choice else table.take(slice(_SEARCHED)))
-    found = _labelled(table, labels.may, np.nan_to_num(values)) if labels.may.any() else labels.may.copy()
+    found = _labelled(table, labels, np.nan_to_num(values)) if labels.may.any() else labels.may.copy()
     found[: len(shown)] |= shown
     if choice == "skip":
         return table.without(found | suspect | labels.only, "totals")
@@ -141,8 +141,9 @@ def _groupings(table: Table) -> list[Real]:
     return [np.zeros(len(table), dtype=np.intp), *(group(*keys_of(*way, *samples))[0] for way in ways if way)]
 
 
-def _labelled(table: Table, labelled: Real, values: Real) -> Real:
+def _labelled(table: Table, labels: _Labels, values: Real) -> Real:
     """The labelled rows that are the sum of the block above or below them, or of the rows that they go with."""
+    labelled = labels.may
     places, plain = np.flatnonzero(labelled), values * ~labelled
     running = np.cumsum(plain)
     blocks = np.diff(np.concatenate([[0], running[places], running[-1:]]))
@@ -152,8 +153,7 @@ def _labelled(table: Table, labelled: Real, values: Real) -> Real:
     sums += [(np.bincount(by, plain)[by[places]], np.bincount(by, ~labelled)[by[places]]) for by in _groupings(table)]
     matched = np.any([_close(own, total, count) for total, count in sums], axis=0)
     several = np.any([_close(own, total, count) & (count > 1) for total, count in sums], axis=0)
-    labels = _Labels(table)
-    # "All Risks" beside one claim of the same size is chance, unless such labels are totals elsewhere.
+    # A loose label beside one claim of the same size is chance, unless such labels are totals elsewhere.
     sure = (
         labels.only[places]
         | (labels.starts[places] & (matched.mean() > 0.5))

@@ -16,10 +16,10 @@ from workbooks.tables.columns import Column
 from workbooks.tables.dates import agreed, inception_of, readings_of
 from workbooks.tables.table import Table
 from workbooks.tables.timing import Timing
+from workbooks.xlsx.values import DAY_ZERO
 
 _TRENDED = re.compile(r"(?<!non )(?<!not )\b(indexed|trended|as ?if|inflated|revalued)\b")
 _DAYS = 365.25
-_EPOCH = datetime.date(1899, 12, 30)
 
 
 class Target(NamedTuple):
@@ -48,7 +48,7 @@ def target_of(table: Table, latest: float) -> Target:
 
     def middle(year: int) -> int:
         later, before = divmod(month + 5, 12)
-        return (datetime.date(year + later, before + 1, 1) - _EPOCH).days + day - 1
+        return (datetime.date(year + later, before + 1, 1) - DAY_ZERO).days + day - 1
 
     if re.fullmatch(r"\d{1,2}|[12]\d{3}", text, re.ASCII):
         year = int(text) + (100 * round((latest - int(text)) / 100) if len(text) < 3 else 0)
@@ -88,7 +88,7 @@ def trended(table: Table, timing: Timing, rows: Real, losses: Real) -> Real:
     dated = ~np.isnan(days)
     factors = trend_factors(np.where(dated, to - (target.day - days) / _DAYS, years + 0.5), trend, to)
     start = "its date" if dated.all() else "its date, or else " * bool(dated.any()) + "the middle of its year"
-    date = _EPOCH + datetime.timedelta(target.day)
+    date = DAY_ZERO + datetime.timedelta(target.day)
     table.account.notes.append(
         f"Each claim is trended at {100 * trend:g}% a year from {start} "
         f"to {date.day} {calendar.month_name[date.month]} {date.year}, by {factors.min():.4g} to {factors.max():.4g} "

@@ -13,7 +13,7 @@ from workbooks.tables.headers import in_terms, label
 from workbooks.tables.table import Table
 from workbooks.xlsx.values import currency_of, readings
 
-_CHANCES = ("probability", "exceedance", "weight", "rate")
+CHANCES = ("probability", "exceedance", "weight", "rate")
 _ONE_IN = re.compile(r"(1 ?-?(?:in|:|/)-? ?)?(\d[\d.,' ]*?)[ -]?(y|yrs?|years?)?", re.IGNORECASE)
 _PER = re.compile(r"\(?\bper (10[0,]*)( y[a-z]*)?\b\)?", re.IGNORECASE)
 _DASH = re.compile(r"\s*[-\u2013\u2014\u2212]{1,3}\s*")
@@ -22,7 +22,7 @@ IN_SCALE = re.compile(r"000'?s\b|['\u2019]000|\bin (\S+ )?(thousands|millions|bi
 
 def with_numbers(table: Table) -> Table:
     """Read an accountant's dash as 0, and "1 in 250" as a return period or a chance."""
-    for column in table.having("loss", "return period", *_CHANCES) + [c for c in table.having("") if _is_money(c)]:
+    for column in table.having("loss", "return period", *CHANCES) + [c for c in table.having("") if _is_money(c)]:
         values = [
             _spelt(label(cell), column.role.name or "loss") if isinstance(cell, str) else np.nan
             for cell in column.others
@@ -112,9 +112,9 @@ def _check_column(table: Table, loss: Column, column: Column) -> None:
 
 def as_fractions(table: Table) -> Table:
     """The table with its chances as fractions."""
-    if "percent" in table.options and not table.having(*_CHANCES):
+    if "percent" in table.options and not table.having(*CHANCES):
         raise InputError("percent= applies to a column of probabilities or rates, and this table has none")
-    return table.changed(*(_as_fractions(table, column) for column in table.having(*_CHANCES)))
+    return table.changed(*(_as_fractions(table, column) for column in table.having(*CHANCES)))
 
 
 def _as_fractions(table: Table, column: Column) -> Column:

@@ -47,5 +47,5 @@ def latest(table: Table) -> Table:
     if column.role.name in YEAR_ROLES:  # a claim belongs to the year in which it first appears
         table = table.changed(column.take(firsts(groups, order_of(table, column))))
     table.account.used["valuation"] = quote(column.name)
-    table.account.left_out = [name for name in table.account.left_out if name != column.name]
+    table.account.take(column.name)
     return table.without(old, "earlier valuations")

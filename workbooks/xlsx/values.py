@@ -1,5 +1,6 @@
 """What a cell's value means: blank, an error, or a number that may be written as text."""
 
+import datetime
 import re
 from decimal import Decimal
 from typing import Any, TypeAlias
@@ -23,6 +24,8 @@ ERROR_CODES = {
     -2146826239: "#FIELD!",
     -2146826238: "#CALC!",
 }
+DAY_ZERO = datetime.date(1899, 12, 30)
+"""Excel counts days from it."""
 LEAST_CODE, GREATEST_CODE = -2146826300, -2146826200
 
 _ERROR = re.compile(r"#(N/A\b|GETTING_DATA|[A-Z][A-Z/0]+[!?])")
@@ -96,6 +99,12 @@ def plain_number(cell: Cell) -> float | None:
     except (OverflowError, ValueError):
         return None
     return value if abs(value) < float("inf") else None
+
+
+def serial(day: datetime.date) -> float:
+    """A date, with any time of day, as the number that Excel keeps."""
+    moment = day if isinstance(day, datetime.datetime) else datetime.datetime.combine(day, datetime.time())
+    return (moment.replace(tzinfo=None) - datetime.datetime.combine(DAY_ZERO, datetime.time())) / datetime.timedelta(1)
 
 
 def currency_of(text: str) -> str | None:

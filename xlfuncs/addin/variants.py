@@ -7,11 +7,11 @@ from functools import cache
 from itertools import chain
 from typing import Any
 
+from workbooks.xlsx.values import serial
 from xlfuncs.addin import windows
 
 _EMPTY, _LONG, _DOUBLE, _DATE, _TEXT, _ERROR, _BOOLEAN, _VARIANT, _ARRAY = 0, 3, 5, 7, 8, 10, 11, 12, 0x2000
 _ERROR_BASE = 0x800A0000 - 2**32
-_DAY_ZERO, _DAY = datetime.datetime(1899, 12, 30), datetime.timedelta(days=1)
 
 
 @dataclass(frozen=True)
@@ -46,8 +46,7 @@ class Variant(ctypes.Structure):
         elif isinstance(value, str):
             self.kind, self.pointer = _TEXT, _automation().SysAllocString(value)
         elif isinstance(value, datetime.date):
-            moment = value if isinstance(value, datetime.datetime) else datetime.datetime(*value.timetuple()[:3])
-            self.kind, self.double = _DATE, (moment - _DAY_ZERO) / _DAY
+            self.kind, self.double = _DATE, serial(value)
         elif isinstance(value, ErrorValue):
             self.kind, self.long = _ERROR, _ERROR_BASE + value.number
         elif isinstance(value, tuple):

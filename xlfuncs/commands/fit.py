@@ -14,6 +14,7 @@ from engine import checks
 from engine.checks import show
 from engine.notation import syntax
 from engine.notation.models import write_loss
+from engine.programme.rows import key_of
 from engine.rating.likelihoods import FAMILIES
 from engine.rating.submission import complete_above, rounded_up
 from workbooks.tables.sources import split_terms
@@ -42,11 +43,11 @@ def fit(options: Namespace) -> None:
             "layer": options.layer,
             "model": write_loss(chosen),
             "fits": [
-                {_key(label): _plain(row[n]) for label, row in rows.items() if row[n] != ""}
+                {key_of(label): _plain(row[n]) for label, row in rows.items() if row[n] != ""}
                 for n in range(len(FAMILIES))
             ],
             "by_threshold": [
-                {"threshold": at, "claims": count, _key(moving): dict(zip(FAMILIES, map(_plain, row), strict=True))}
+                {"threshold": at, "claims": count, key_of(moving): dict(zip(FAMILIES, map(_plain, row), strict=True))}
                 for at, count, row in sweep
             ],
             "cautions": comparison.cautions(),
@@ -74,10 +75,6 @@ def _threshold(text: str | None, complete: float) -> float:
         return syntax.number("threshold", text)
     checks.require(complete > 0, "reported=0 does not say where the fit should start: add --threshold")
     return rounded_up(complete)
-
-
-def _key(label: str) -> str:
-    return label.lower().replace(" ", "_")
 
 
 def _plain(value: Any) -> Any:

@@ -8,7 +8,7 @@ from workbooks.layout.draft import GENERAL, MONEY, Formula, Sheet
 from workbooks.templates import common
 from workbooks.templates.programme.filled import Filled
 from workbooks.xlsx.addresses import LAST_ROW
-from workbooks.xlsx.values import Cell, is_blank
+from workbooks.xlsx.values import Cell, is_blank, serial
 
 _SPARE_ROWS, _SPARE_COLUMNS = 200, 4
 
@@ -80,12 +80,7 @@ def _totals(filled: Filled, page: Sheet) -> None:
     page.labelled("Changed since", "inputs_changed", changed, "fixed")
 
 
-def _serial(day: datetime.date) -> float:
-    moment = day if isinstance(day, datetime.datetime) else datetime.datetime.combine(day, datetime.time())
-    return (moment.replace(tzinfo=None) - datetime.datetime(1899, 12, 30)) / datetime.timedelta(days=1)
-
-
 def sum_of(cells: Sequence[Cell]) -> float:
     """As SUM gives it: dates count, and text does not."""
-    numbers = (_serial(cell) if isinstance(cell, datetime.date) else cell for cell in cells)
+    numbers = (serial(cell) if isinstance(cell, datetime.date) else cell for cell in cells)
     return math.fsum(cell for cell in numbers if isinstance(cell, int | float) and not isinstance(cell, bool))
