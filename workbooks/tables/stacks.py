@@ -7,10 +7,14 @@ from itertools import chain
 from pathlib import Path
 from typing import NamedTuple
 
-from engine.checks import InputError
+import numpy as np
+
+from engine.arrays import Flags
+from engine.checks import InputError, quote
 from engine.notation.adjustments import ADJUSTING_WORDS
 from engine.notation.contract import TERM_WORDS
 from workbooks.tables.model import TABLE_WORDS, Table
+from workbooks.tables.model.table import AS_SOURCE, between
 from workbooks.xlsx.values import Cell, is_blank
 
 Rows = Sequence[Sequence[Cell]]
@@ -20,6 +24,11 @@ _WORDS = (*ADJUSTING_WORDS, *TABLE_WORDS, *TERM_WORDS)
 _MARKER = re.compile(r"\s*source ?\d* ?:[\s,;]*(.*)", re.IGNORECASE | re.DOTALL)
 _LOSS = re.compile(r'[=#]|\w\(|\.\w+"?\s*$|^[^a-z]*$', re.IGNORECASE)
 """Text that may be notation, an error, a file's name or a figure."""
+_LABEL = re.compile(r"\W*(\w+ )?source(\W*\d|( \w)?\s*([^\w\s]|$))", re.IGNORECASE)
+"""Such as "Source 2" or "Source: flood model", which is a credit above or beneath a table, but not within one."""
+_NOTATION = re.compile(r"\s*[a-z_]+\(\s*\w+ ?=", re.IGNORECASE)
+_FILE = re.compile(r'(?!\W*source).+\.(csv|tsv|txt|gz|zip|xls[xmb]?|ods|parquet)"?\s*$', re.IGNORECASE)
+_SETTLE = f"{AS_SOURCE}. If there is only one source, delete that row"
 
 
 class Part(NamedTuple):
@@ -106,18 +115,31 @@ def with_each_source(rows: Rows, change: Callable[[Part], Part]) -> Rows:
 
 
 def refuse_markers(table: Table) -> None:
-    """A file is read as one table, and so are a fit's claims. Sources stacked there would run together."""
-    texts = chain(table.titles, *(column.others for column in table.columns))
-    if found := [text for text in _markers(texts) if "=" in text or _starts_another(table, text)]:
-        raise InputError(
-            f"the table has a row that starts another source, {found[0].strip()}, which only a loss in a range may "
-            "have: give each source on its own, or remove that row"
-        )
+    """What is read as one table must be one. Sources would run together, or be left out as notes.
 
+    A file is one table, and so are a fit's claims, and so is a range whose sources have only labels.
+    """
+    above = _markers(title for title in table.titles if "=" in title)
+    if any(map(_LABEL.match, table.titles)):  # or else notation may only describe the table
+        above += filter(_NOTATION.match, table.titles)
+    if above:
+        raise InputError(f"{quote(above[0])}, above the header, starts another source: {_SETTLE}")
+    if not any("source" in column.text or "=" in column.text for column in table.columns):
+        return
+    figures = table.has_figure
+    worded = table.take(~figures)
 
-def _starts_another(table: Table, marker: str) -> bool:
-    """Whether figures follow it, as they do not a footer."""
-    for column in (column for column in table.columns if marker in column.others):
-        row = int(column.flags(cell == marker for cell in column.others).argmax())
-        return any((each.numbers[row:] > 0).any() for each in table.columns)
-    return False
+    def rows_with(pattern: re.Pattern[str]) -> Flags:
+        found = np.zeros(len(table), dtype=bool)
+        for column in worded.columns:
+            found[~figures] |= column.flags(c != column.name and bool(pattern.match(str(c))) for c in column.others)
+        return found
+
+    notation = rows_with(_NOTATION)
+    starts = notation | (rows_with(_LABEL) & between(figures | notation | rows_with(_FILE)))
+    for column in table.columns:
+        stated = {text for text in _markers(column.others) if "=" in text}
+        starts |= column.flags(cell in stated for cell in column.others)
+    if starts.any():
+        said = " ".join(filter(None, (column.first(starts) for column in table.columns)))
+        raise InputError(f"row {table.row(starts)}, {quote(said)}, starts another source: {_SETTLE}")

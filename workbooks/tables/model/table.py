@@ -16,12 +16,21 @@ from workbooks.tables.text import Account, Unit, in_terms, listed, unit_in
 from workbooks.xlsx.values import LEAST_CODE, error_name
 
 MOST_ROWS = 20_000_000
+AS_SOURCE = (
+    "give each source on its own or, in a range that is priced, put each beneath a row that has only Source: and "
+    "the terms that it needs"
+)
 _BLANK = "is blank, but the rest of its row is not"
 
 
 def require_few_rows(count: int) -> None:
     if count > MOST_ROWS:
         raise InputError(f"the table has more than {MOST_ROWS:,} rows, which is the most that can be read")
+
+
+def between(rows: Flags) -> Flags:
+    """From the first of the flagged rows to the last."""
+    return np.logical_or.accumulate(rows) & np.logical_or.accumulate(rows[::-1])[::-1]
 
 
 @dataclass(frozen=True)
@@ -74,6 +83,13 @@ class Table:
     def spare(self) -> list[Column]:
         """The columns that have no role."""
         return self.having(Role.NONE)
+
+    @property
+    def has_figure(self) -> Flags:
+        """The rows in which some cell is a number."""
+        found = np.asarray(np.any([~np.isnan(column.numbers) for column in self.columns], axis=0))
+        found[~found] = np.any([c.flags(map(bool, c.readings)) for c in self.take(~found).columns], axis=0)
+        return found
 
     def column(self, role: Role) -> Column:
         first, *others = group = self.having(role)
@@ -146,6 +162,7 @@ class Table:
 
     def refuse_blanks(self, column: Column) -> None:
         if column.blank.any():
+            self._refuse_headings()
             fix = f"add fill={self.term(column)} to the terms if a blank repeats the cell above, as merged cells do"
             skip = "take such rows out" if self.options.premium_table else "blank=skip to leave such rows out"
             self.refuse(column, column.blank, f"{_BLANK}: {fix}, or {skip}", fill=self.term(column))
@@ -167,6 +184,7 @@ class Table:
         column = self.column(role)
         values = self.lenient(column)
         if (unread := np.isnan(values)).any():
+            self._refuse_headings()
             first, skip = unread & (np.cumsum(unread) == 1), hint or ": blank=skip in the terms leaves such rows out"
             trial = {} if hint else {"blank": "skip"}
             self.refuse(column, first & column.blank, _BLANK + skip, **trial)
@@ -183,6 +201,22 @@ class Table:
                 self.refuse(column, values < 0, "is {}, but cannot be negative: " + fix, negative="skip")
             self.refuse(column, values < 0, "is {}, but cannot be negative")
         return values
+
+    def _refuse_headings(self) -> None:
+        """A row of words among the losses may head another table, which blank=skip would join to the first."""
+        if len(self.columns) == 1 or self.options.premium_table or "blank" in self.options:
+            return
+        figures, filled = self.has_figure, np.sum([~column.missing for column in self.columns], axis=0)
+        digits = [c.flags(not str(cell).replace(" ", "").isalpha() for cell in c.others) for c in self.columns]
+        headings = ~figures & between(figures) & (filled > 0) & ((filled == 1) | ~np.any(digits, axis=0))
+        for column in self.columns:
+            self.refuse(
+                column,
+                headings & ~column.missing,
+                f"is {{}}, with no figure beside it. If it heads another source, {AS_SOURCE}. "
+                "If the rows on both sides are one table, blank=skip in the terms leaves such rows out",
+                blank="skip",
+            )
 
     def _mark_for(self, column: Column) -> str:
         if self.mark:
