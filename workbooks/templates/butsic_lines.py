@@ -44,13 +44,19 @@ CHECKS = [
 ]
 
 
-def inputs(sheet: Sheet) -> None:
-    names = sheet.book.names
-    sheet.heading("Inputs for the Lines sheet", last=8)
-    sheet.input("Insurer's capital", "insurer_capital", 500, DECIMAL, POSITIVE, "money")
-    sheet.input("Its assets' cv", "asset_cv", 0.07, "0.000", FRACTION, "a year")
-    sheet.row += 1
-    table = sheet.down(len(_LINES))
+def _inputs(sheet: Sheet) -> None:
+    names, ask = sheet.book.names, sheet.input
+    sheet.heading("The insurer")
+    ask("Capital", "insurer_capital", 500, DECIMAL, POSITIVE, "its assets less its liabilities, such as 500")
+    hint = "their yearly standard deviation over their value, such as 0.07"
+    ask("Variability of its assets (cv)", "asset_cv", 0.07, "0.000", FRACTION, hint)
+    helps = {
+        "Line": "any name for it, such as Motor",
+        "Liabilities": "the present value of its expected losses, such as 500, or 0 for a line that is not used",
+        "Cv": "their standard deviation over their average, such as 0.2",
+        "Correlation with line": "how closely the two lines' losses move together, from -1 to 1, such as 0.75",
+    }
+    table = common.input_table(sheet, "Its lines of business", len(_LINES), helps, len(sheet.widths))
     table.line("line", "Line", [f"Line {n}" for n in _LINES], "@", "input text")
     names["liabilities"] = table.line("liability", "Liabilities", [500, 400, 100, 0], DECIMAL, limits=AMOUNT).area()
     names["line_cvs"] = table.line("cv", "Cv", [0.2, 0.3, 0.5, 0.0], "0.000", limits=Limits(0, 100)).area()
@@ -64,13 +70,13 @@ def inputs(sheet: Sheet) -> None:
         if j > 1:
             sheet.limits.append((line.area(1, j - 1), CORRELATION))
     names["line_correlations"] = sheet.book.lines["rho1"].area()._replace(width=len(_LINES))
-    sheet.row += 1
-    sheet.input(
-        "Typical insurer's capital ratio", "market_capital_ratio", 0.5, "0.000", POSITIVE, "capital over liabilities"
-    )
-    sheet.input("Its liabilities' cv", "market_cv", 0.1, "0.000", Limits(0.01, 10))
-    sheet.input("Its assets' cv", "market_asset_cv", 0.075, "0.000", FRACTION)
-    sheet.input("Catastrophes' part of its liabilities", "line_weight", 0.012864, "0.000%", FRACTION, "by market value")
+    sheet.heading("A typical insurer, from which the catastrophe line's two figures are found")
+    ask("Its capital ratio", "market_capital_ratio", 0.5, "0.000", POSITIVE, "capital over liabilities, such as 0.5")
+    hint = "their standard deviation over their value, such as"
+    ask("Variability of its liabilities (cv)", "market_cv", 0.1, "0.000", Limits(0.01, 10), f"{hint} 0.1")
+    ask("Variability of its assets (cv)", "market_asset_cv", 0.075, "0.000", FRACTION, f"{hint} 0.075")
+    hint = "by market value, such as 1.3%"
+    ask("Catastrophes' part of its liabilities", "line_weight", 0.012864, "0.000%", FRACTION, hint)
 
 
 def _factor(sheet: Sheet, p: str, ratio: str, loss_cv: str, asset_cv: str) -> None:
@@ -96,6 +102,7 @@ def sheet(book: Draft) -> None:
         38,
         [13] * 6,
     )
+    _inputs(page)
     page.heading("Table 1.1")
     table, total = page.down(len(_LINES)), f"@{len(_LINES) + 1}"
     table.line("", "Line", '={line}&""', GENERAL, "label", total="Total")

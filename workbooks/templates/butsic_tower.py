@@ -4,6 +4,7 @@ from workbooks.layout.draft import (
     AMOUNT,
     DECIMAL,
     GENERAL,
+    MONEY,
     PERCENT,
     POSITIVE,
     RATE,
@@ -28,24 +29,22 @@ def draft() -> Draft:
     summary = common.front_sheet(
         book,
         "Capital allocation and fair premium by layer",
-        "Market value of each layer's loss, plus the tax cost of the capital allocated to it.",
+        "Each layer's expected loss, plus a load for its risk, plus the tax on the capital that stands behind it.",
     )
     _inputs(summary)
-    place = common.answers(
+    frame = common.answers(
         summary,
         [
             ("Fair premium, all layers", "premium", f"={{l_premium{_TOTAL}}}", DECIMAL),
             ("Risk load in it", "", f"={{l_load{_TOTAL}}}", DECIMAL),
-            ("Capital cost in it", "", f"={{l_cost{_TOTAL}}}", DECIMAL),
-            ("Capital allocated", "", f"={{l_capital{_TOTAL}}}", DECIMAL),
+            ("Cost of capital in it", "", f"={{l_cost{_TOTAL}}}", DECIMAL),
+            ("Capital behind the layers", "", f"={{l_capital{_TOTAL}}}", DECIMAL),
             ("Expected loss ratio", "", f"={{loss_ratio{_TOTAL}}}", PERCENT),
         ],
     )
-    series = {"Expected loss": "l_pv", "Risk load": "l_load", "Capital cost": "l_cost"}
-    summary.chart(
-        "column stacked", "Fair premium by layer", "a", series, place, (495, 265), "#,##0", "Attachment", "#,##0"
-    )
-    butsic_lines.inputs(summary)
+    series = {"Loss": "l_pv", "Risk load": "l_load", "Cost of capital": "l_cost"}
+    summary.chart("column stacked", "Fair premium by layer", "layer", series, *frame, MONEY, "Layer")
+    _layer_inputs(summary)
     butsic_lines.sheet(book)
     _tables(book)
     _points(book)
@@ -57,18 +56,33 @@ def draft() -> Draft:
 
 
 def _inputs(sheet: Sheet) -> None:
-    sheet.input("Annual loss mean", "gross_mean", 50, DECIMAL, POSITIVE, "money; lognormal")
-    sheet.input("Annual loss cv", "gross_cv", 2.3, "0.00", Limits(0.05, 10), "sd over mean")
-    sheet.input("Overall risk load", "overall_load", 0.5, PERCENT, Limits(0, 3), "of the expected loss")
-    sheet.input("Risk-free rate", "risk_free", 0.06, PERCENT, RATE, "a year")
-    sheet.input("Income tax rate", "tax_rate", 0.35, PERCENT, Limits(0, 0.99))
-    sheet.input("Line's capital ratio (c_k)", "line_capital_ratio", 2.979, "0.000", POSITIVE, "see the Lines sheet")
-    sheet.input("Line's allocation factor (Z_k)", "line_factor", 2.906, "0.000", AMOUNT, "see the Lines sheet")
-    sheet.input("Point charts run up to", "chart_end", 100, DECIMAL, POSITIVE, "money")
-    sheet.row += 1
-    table = sheet.down(_LAYERS - 1)
-    table.line("", "Layer (an unlimited one lies on top)", list(range(1, _LAYERS)), GENERAL, "label")
-    sheet.book.names["limits"] = table.line("width", "Limit", [100] * (_LAYERS - 1), DECIMAL, limits=POSITIVE).area()
+    ask = sheet.input
+    ask("Expected annual loss", "gross_mean", 50, DECIMAL, POSITIVE, "the average year's loss, in any unit, such as 50")
+    hint = "its standard deviation over its average, such as 2.3"
+    ask("Its variability (cv)", "gross_cv", 2.3, "0.00", Limits(0.05, 10), hint)
+    hint = "what the market adds to the whole expected loss, such as 50%"
+    ask("Overall risk load", "overall_load", 0.5, PERCENT, Limits(0, 3), hint)
+    ask("Risk-free rate", "risk_free", 0.06, PERCENT, RATE, "the yearly yield of government bonds, such as 6%")
+    ask("Income tax rate", "tax_rate", 0.35, PERCENT, Limits(0, 0.99), "the tax on your profit, such as 35%")
+    hint = "capital for each 1 of loss, such as 2.979; the Lines sheet finds it"
+    ask("The line's capital ratio (c_k)", "line_capital_ratio", 2.979, "0.000", POSITIVE, hint)
+    hint = "how fast that rises with risk, such as 2.906; Lines finds it too"
+    ask("The line's allocation factor (Z_k)", "line_factor", 2.906, "0.000", AMOUNT, hint)
+
+
+def _layer_inputs(sheet: Sheet) -> None:
+    """The unlimited layer has no input, so it takes the row beneath the table."""
+    helps = {"Limit": "the most that the layer pays, such as 100. Each starts where the one before it ends."}
+    table = common.input_table(sheet, "The layers, from the ground up", _LAYERS - 1, helps)
+    lines = [
+        table.line("", "Layer", list(range(1, _LAYERS)), GENERAL, "label", total=str(_LAYERS)),
+        table.line("width", "Limit", [100] * (_LAYERS - 1), DECIMAL, limits=POSITIVE, total="unlimited"),
+    ]
+    sheet.book.names["limits"] = lines[1].area()
+    shown = {"Attachment": "a", "Expected loss": "expected", "Capital": "l_capital", "Fair premium": "l_premium"}
+    lines += [table.line("", label, f"={{{key}}}", DECIMAL, total=f"={{{key}}}") for label, key in shown.items()]
+    for line in lines:
+        sheet.cells[line.place(_LAYERS)].style = "label" if line is lines[0] else "value"
 
 
 def _layer_columns(sheet: Sheet, title: str) -> Down:
@@ -154,7 +168,7 @@ def _moments(book: Draft) -> None:
     sheet.row += 1
     layers = range(1, _LAYERS + 1)
     table = sheet.across(layers)
-    table.line("", "Layer", list(layers), GENERAL, "header")
+    table.line("layer", "Layer", list(layers), GENERAL, "header")
     table.line("a", "Attachment", "=SUM({width..})", DECIMAL)
     table.line("z", "In sigmas above the median", "=(LN(MAX({a},1E-300))-gross_mu)/gross_sigma", "0.000")
     table.line("x_excess", "Mean excess", "=gross_mean*NORMSDIST(gross_sigma-{z})-{a}*NORMSDIST(-{z})", _MOMENT)
@@ -214,6 +228,8 @@ def _points(book: Draft) -> None:
         12,
         [13] * 11,
     )
+    hint = "the largest amount that the charts show, such as 100"
+    sheet.input("Chart up to", "chart_end", 100, DECIMAL, POSITIVE, hint)
     sheet.row += 15
     table = sheet.down(_POINTS)
     table.line("step", "Step", list(range(1, _POINTS + 1)), GENERAL)
@@ -239,7 +255,7 @@ def _points(book: Draft) -> None:
     ]
     for number, (title, series, number_format) in enumerate(charts):
         sheet.chart(
-            "scatter smooth", title, "amount", series, (3, 2 + 4 * number), (372, 285), number_format, "Amount", "#,##0"
+            "scatter smooth", title, "amount", series, (4, 2 + 4 * number), (372, 285), number_format, "Amount", "#,##0"
         )
 
 

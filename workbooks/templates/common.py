@@ -13,6 +13,7 @@ from workbooks.layout.draft import (
     SPREAD,
     TEXT,
     Across,
+    Down,
     Draft,
     Formula,
     Limits,
@@ -21,15 +22,23 @@ from workbooks.layout.draft import (
 from workbooks.layout.guards import GUARDS, guards
 from workbooks.xlsx.addresses import Area
 
-ANSWER_COLUMN = 6
+LAST_INPUT_COLUMN, ANSWER_COLUMN = 7, 9
+LAST_FRONT_ROW = 30
+"""The last that a laptop's screen shows."""
+INPUT_WIDTHS = 28, [13.5] * 5
+"""Of the labels, and of the columns that hold an input and its line of help."""
+_ANSWER_WIDTHS = 1.5, 34, 13.5
+"""With the inputs', they come to the most at which 9-point help prints at 8 on Letter paper."""
+_CHART_SIZE = 338, 320
 _VERDICT = "checks_pass"
 
 
 def front_sheet(draft: Draft, title: str, subtitle: str) -> Sheet:
     """Inputs go on the left, and the answer and its chart on the right. It is left ready for the inputs."""
-    sheet = draft.sheet("Summary", title, subtitle, 36, [13.5] * 9)
+    sheet = draft.sheet("Summary", title, subtitle, INPUT_WIDTHS[0], [*INPUT_WIDTHS[1], *_ANSWER_WIDTHS])
     status_line(sheet)
-    sheet.heading("Inputs", last=ANSWER_COLUMN - 1)
+    sheet.heights[sheet.row] = 6
+    sheet.heading("Inputs", last=LAST_INPUT_COLUMN)
     return sheet
 
 
@@ -38,20 +47,32 @@ def status_line(sheet: Sheet) -> None:
     sheet.note(Formula(f'=IF({_VERDICT},"All checks pass",{failing})'), "status")
 
 
-def answers(sheet: Sheet, figures: Sequence[tuple[str, str, str, str]]) -> tuple[int, int]:
-    """The answer block, from (label, name, formula, format). It returns the place for the chart beneath."""
+def answers(sheet: Sheet, figures: Sequence[tuple[str, str, str, str]]) -> tuple[tuple[int, int], tuple[int, int]]:
+    """The answer block, from (label, name, formula, format). It returns the place and size of the chart beneath."""
     below, sheet.row = sheet.row, 4
-    sheet.heading("Answer", first=ANSWER_COLUMN + 1)
+    sheet.heading("Answer", first=ANSWER_COLUMN)
     for number, (label, name, formula, number_format) in enumerate(figures):
-        sheet.figure(label, name, formula, number_format, ANSWER_COLUMN + 1, 4, "value" if number else "answer")
-    place, sheet.row = (sheet.row, ANSWER_COLUMN + 1), max(below, sheet.row + 14)
-    return place
+        sheet.figure(label, name, formula, number_format, ANSWER_COLUMN, style="value" if number else "answer")
+    place, sheet.row = (sheet.row, ANSWER_COLUMN), below
+    return place, _CHART_SIZE
 
 
-def investment_inputs(sheet: Sheet) -> None:
-    sheet.input("Target yield", "target_yield", 0.053, FINE_PERCENT, RATE, "a year")
-    sheet.input("Standard deviation of the yield", "yield_sd", 0.084, FINE_PERCENT, SPREAD, "a year")
-    sheet.input("Risk-free rate", "risk_free", 0.036, FINE_PERCENT, RATE, "a year")
+def input_table(sheet: Sheet, title: str, count: int, helps: dict[str, str], last: int = LAST_INPUT_COLUMN) -> Down:
+    """A table to type in, under a line of help for each column, by its heading."""
+    sheet.heading(title, last=last)
+    for heading, text in helps.items():
+        sheet.put(sheet.row, LABEL_COLUMN, f"{heading}: {text}", "unit")
+        sheet.row += 1
+    return sheet.down(count)
+
+
+def investment_inputs(sheet: Sheet, target_yield: float, yield_sd: float, risk_free: float) -> None:
+    hint = "what your capital could earn a year elsewhere, such as 5.3%"
+    sheet.input("Target yield", "target_yield", target_yield, FINE_PERCENT, RATE, hint)
+    hint = "how far that yield swings from year to year, such as 8.4%"
+    sheet.input("Standard deviation of the yield", "yield_sd", yield_sd, FINE_PERCENT, SPREAD, hint)
+    hint = "the yearly yield of government bonds, such as 3.6%"
+    sheet.input("Risk-free rate", "risk_free", risk_free, FINE_PERCENT, RATE, hint)
 
 
 YIELD_CHECK = "The target yield is at least the risk-free rate", "target_yield>=risk_free"

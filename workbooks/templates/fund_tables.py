@@ -1,7 +1,7 @@
 """Kreps' Tables 2, 3 and 4 as cell formulas, with his rows in his order."""
 
 from engine.kreps.fund_price import fund_name
-from workbooks.layout.draft import GENERAL, MONEY, RATIO, Across, Draft
+from workbooks.layout.draft import AMOUNT, FINE_PERCENT, GENERAL, MONEY, RATIO, Across, Draft, Limits, Sheet
 from workbooks.templates import common
 
 _RATE = "0.000%"
@@ -109,12 +109,27 @@ def workings(book: Draft, years: int) -> None:
     sheet.figure("Risk load that leaves those assets", "solved_risk_load", load, MONEY, style="answer")
 
 
-def ledger(book: Draft, years: int, *, average: bool) -> None:
-    """Table 3, at average values, or Table 4, on the drawn path."""
+def _path_inputs(sheet: Sheet, returns: list[float], losses: list[float]) -> None:
+    helps = {
+        "Return": "what the target investment earns that year, such as 6.5%",
+        "Loss": "what is paid at the end of that year, such as 1,100,000",
+    }
+    table = common.input_table(sheet, "The path", len(losses), helps, len(sheet.widths))
+    table.line("", "Year", list(range(1, len(losses) + 1)), GENERAL, "label")
+    names = sheet.book.names
+    names["path_returns"] = table.line("return", "Return", returns, FINE_PERCENT, limits=Limits(-0.9999, 100)).area()
+    names["path_losses"] = table.line("draw", "Loss", losses, limits=AMOUNT).area()
+
+
+def ledger(book: Draft, years: int, path: tuple[list[float], list[float]] | None = None) -> None:
+    """Table 3, at average values, or Table 4, on a path of returns and losses."""
+    average = path is None
     p, last = "t3" if average else "t4", years
     heading = ("Table 3", "the fund at average values") if average else ("Table 4", "the fund on one path")
     subtitle = "Every return and loss is at its mean." if average else "Bold figures are the same on every path."
     sheet = book.sheet(heading[0], ": ".join(heading), subtitle, 30, [15] * max(years + 1, 3))
+    if path:
+        _path_inputs(sheet, *path)
     sheet.row += 1
     table, fixed = sheet.across(range(years + 1)), "value" if average else "fixed"
     table.line("", "time", list(range(years + 1)), GENERAL, "header")

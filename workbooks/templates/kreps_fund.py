@@ -1,5 +1,8 @@
 """The kreps-fund template: Kreps' Tables 2, 3 and 4 for any number of years."""
 
+import textwrap
+from collections.abc import Sequence
+
 import numpy as np
 
 import engine
@@ -16,81 +19,119 @@ from workbooks.layout.draft import (
     Limits,
 )
 from workbooks.macros import fund_book
-from workbooks.templates import common, fund_tables
+from workbooks.templates import common, fund_tables, kreps_single
 
 _PAPER_RETURNS = [32_968_038 / 27_172_116 - 1, 35_108_232 / 32_968_038 - 1]
 _PAPER_LOSSES = [15_149_162, 1_118_584]
+_ASSUMED = ("The fund takes each year's payment as lognormal, with no upper limit, and independent of the others.",)
 
 
 def draft(years: int = 2) -> Draft:
+    """The paper's example, over this many years."""
     years = checks.whole("years", years, 1, MOST_PAYMENTS)
-    book, convention = Draft("kreps-fund"), "printed" if years == 2 else "text"
+    convention = "printed" if years == 2 else "text"
     fund = engine.Fund(np.full(years, 1e6), np.full(years, 2e6), 0.999, 0.053, 0.084, np.full(years, 0.036), convention)
     price = engine.price_fund(fund, excess=0.0)
-    returns, losses = price.sample_path(0.05)
-    draws = (_PAPER_RETURNS, _PAPER_LOSSES) if years == 2 else (returns.round(4).tolist(), losses.round().tolist())
-    _summary(book, years, convention, *draws)
-    fund_tables.safety_table(book, years)
-    fund_tables.ledger(book, years, average=True)
-    fund_tables.ledger(book, years, average=False)
-    _simulation(book, years, price)
-    fund_tables.workings(book, years)
-    _checks(book, years)
-    _guide(book)
+    book = Draft("kreps-fund")
+    summary(book, price, "Investment-equivalent fund", _ASSUMED)
+    complete(book, price, paper=years == 2)
     return book
 
 
-def _summary(book: Draft, years: int, convention: str, returns: list[float], losses: list[float]) -> None:
-    subtitle = "The load at which a contract paid over several years is as good as the target investment."
-    sheet = common.front_sheet(book, "Investment-equivalent fund", subtitle)
-    common.investment_inputs(sheet)
-    sheet.input("Safety probability", "safety_probability", 0.999, "0.00%", PROBABILITY, "that funds cover the loss")
-    sheet.input("Technique", "technique", "option", GENERAL, Limits(choices=("option", "swap")), "option or swap")
-    sheet.input("Convention", "convention", convention, GENERAL, Limits(choices=("text", "printed")), "see the Guide")
-    sheet.input("Excess investment", "excess", 0, MONEY, AMOUNT, "money; Solve Fund finds it")
-    sheet.input("Risk load", "risk_load", Formula("=solved_risk_load"), MONEY, None, "solves itself, or type over it")
-    sheet.row += 1
-    table = sheet.down(years)
+def summary(book: Draft, price: engine.FundPrice, title: str, remarks: Sequence[str]) -> None:
+    """`remarks` stand beside the payments."""
+    subtitle = (
+        "The price at which a contract paid over several years is as good a use of capital as your other investments."
+    )
+    sheet, fund, years = common.front_sheet(book, title, subtitle), price.fund, price.fund.payments
+    ask = sheet.input
+    common.investment_inputs(sheet, fund.target_yield, fund.yield_sd, fund.risk_free[0])
+    hint = "the chance that the fund covers the losses, such as 99.9%"
+    ask("Safety probability", "safety_probability", fund.safety_probability, FINE_PERCENT, PROBABILITY, hint)
+    hint = "swap holds bonds; option holds the investment, and insures it"
+    ask("Technique", "technique", fund.technique, GENERAL, Limits(choices=("option", "swap")), hint)
+    hint = "text is right; printed repeats a slip in the paper's Table 3"
+    ask("Convention", "convention", fund.convention, GENERAL, Limits(choices=("text", "printed")), hint)
+    hint = "more capital, to steady the return, such as 0; Solve Fund finds it"
+    ask("Excess investment", "excess", price.excess, MONEY, AMOUNT, hint)
+    hint = "solves itself; to try a quote, type over it, such as 350,000"
+    ask("Risk load", "risk_load", Formula("=solved_risk_load"), MONEY, None, hint)
+    helps = {
+        "Expected loss": "what is paid on average at the end of that year, such as 1,000,000, or 0 for nothing",
+        "Std deviation": "how far that year's payment swings about its average, such as 2,000,000",
+    }
+    table = common.input_table(sheet, "The payments", years, helps)
     table.line("", "Year", list(range(1, years + 1)), GENERAL, "label")
-    book.names["loss_means"] = table.line("mean", "Loss mean", [1e6] * years, MONEY, limits=AMOUNT).area()
-    book.names["loss_sds"] = table.line("sd", "Loss std", [2e6] * years, MONEY, limits=AMOUNT).area()
-    sheet.row += 1
-    table = sheet.down(years)
-    table.line("", "Table 4's draws, for year", list(range(1, years + 1)), GENERAL, "label")
-    book.names["path_returns"] = table.line(
-        "return", "Return", returns, FINE_PERCENT, limits=Limits(-0.9999, 100)
-    ).area()
-    book.names["path_losses"] = table.line("draw", "Loss", losses, MONEY, limits=AMOUNT).area()
-    verdict = 'IF(simulated_annual_sd<=yield_sd+simulated_annual_sd_error,"met","add excess")'
-    place = common.answers(
+    book.names["loss_means"] = table.line("mean", "Expected loss", fund.loss_means.tolist(), limits=AMOUNT).area()
+    book.names["loss_sds"] = table.line("sd", "Std deviation", fund.loss_sds.tolist(), limits=AMOUNT).area()
+    for row, line in enumerate((line for remark in remarks for line in textwrap.wrap(remark, 54)), start=table.top):
+        sheet.put(row, table.column, line, "unit")
+    if sheet.row > common.LAST_FRONT_ROW + 1:
+        sheet.breaks.append(common.LAST_FRONT_ROW + 1)
+    verdict = 'IF(simulated_annual_sd<=yield_sd+simulated_annual_sd_error,"yes","no")'
+    frame = common.answers(
         sheet,
         [
             ("Risk load", "", "=risk_load", MONEY),
+            ("Risk load if it were all one payment", "single_risk_load", "={s_load@1}", MONEY),
             ("Premium, before expenses", "premium", "={t3_premium@0}", MONEY),
-            ("Assets allocated", "assets", "={t3_assets@0}", MONEY),
+            ("Capital that you put up", "assets", "={t3_assets@0}", MONEY),
             (
-                "Return on them at average values, a year",
+                "Yearly return on it, at average values",
                 "",
-                f"=({{t3_result@{years}}}/assets)^(1/{{t2_time@{years}}})-1",
+                f"=({{t3_result@{years}}}/assets)^(1/{years})-1",
                 FINE_PERCENT,
             ),
             (
-                "Annual sd of the return, simulated",
+                "Its standard deviation, simulated",
                 "",
                 '=IF(simulation_current,simulated_annual_sd,"STALE")',
                 FINE_PERCENT,
             ),
-            ("Risk constraint: no more sd than the target", "", f'=IF(simulation_current,{verdict},"STALE")', GENERAL),
+            ("Is that as steady as the target?", "steady", f'=IF(simulation_current,{verdict},"STALE")', GENERAL),
         ],
     )
-    series = {"Cumulative safety level": "t2_level", "Cumulative mean": "t2_mean"}
-    sheet.chart("column", "Losses that the fund must be ready for", "t2_time", series, place, (495, 265), MONEY, "Year")
+    (row, column), size = frame
+    advice = '=IF(steady="yes","","The load may be too low: press Solve Fund on the ribbon.")'
+    sheet.put(row, column, Formula(advice), "status", span=2)
+    series = {"Safety level": "t2_level", "Expected": "t2_mean"}
+    sheet.chart(
+        "column", "Losses paid so far, with interest", "t2_time", series, (row + 1, column), size, MONEY, "Year"
+    )
+
+
+def complete(book: Draft, price: engine.FundPrice, *, paper: bool = False) -> None:
+    """The sheets after the first. With `paper`, they are compared with Kreps' printed figures."""
+    years, (returns, losses) = price.fund.payments, price.sample_path(0.05)
+    draws = (_PAPER_RETURNS, _PAPER_LOSSES) if paper else (returns.round(4).tolist(), losses.round().tolist())
+    fund_tables.safety_table(book, years)
+    fund_tables.ledger(book, years)
+    fund_tables.ledger(book, years, draws)
+    _simulation(book, years, price)
+    _one_payment(book)
+    fund_tables.workings(book, years)
+    _checks(book, years, paper=paper)
+    _guide(book)
+
+
+def _one_payment(book: Draft) -> None:
+    subtitle = "The years' losses added up, and paid at the one time that gives the same present value."
+    sheet = book.sheet("One payment", "The same loss as one payment", subtitle, 60, [16, 16])
+    sheet.row += 1
+    sheet.labelled("Correlation of loss and yield, as in the fund", "correlation", 0, "value")
+    table = sheet.across([1])
+    table.line("s_mean", "Loss mean", "=SUM(loss_means)")
+    table.line("s_sd", "Loss standard deviation", "=SQRT(SUMSQ(loss_sds))")
+    timed = "LN({s_mean}/SUM({t2_discounted_loss:}))/LN(1+risk_free)"
+    average = "SUMPRODUCT({t2_time:},{t2_loss:})/{s_mean}"
+    table.line("s_years", "Years until payment", f"=IF(ABS(risk_free)<1E-8,{average},{timed})", "0.00")
+    kreps_single.cases(sheet, table, "s_", "=LOGNORMAL")
 
 
 def _simulation(book: Draft, years: int, price: engine.FundPrice) -> None:
-    subtitle = "Written by Simulate on the riskload ribbon, or by the command riskload simulate."
+    subtitle = "Written by the Solve Fund and Simulate buttons, on the riskload ribbon."
     sheet = book.sheet("Simulation", "Simulation", subtitle, 36, [14] * 8)
-    stale = '"STALE: an input has changed since this simulation. Run Simulate again."'
+    stale = '"STALE: an input has changed since this simulation. Press Solve Fund, or Simulate."'
     sheet.note(Formula(f'=IF(simulation_current,"OK: these results are for the present inputs",{stale})'), "status")
     results = fund_book.simulation_results(price, seed=1)
     sheet.heading("The result at the end of the last year", last=4)
@@ -149,7 +190,7 @@ def _simulation(book: Draft, years: int, price: engine.FundPrice) -> None:
     sheet.figure("The simulation is current", "simulation_current", "=IFERROR(MIN({same:})=1,FALSE)", GENERAL)
 
 
-def _checks(book: Draft, years: int) -> None:
+def _checks(book: Draft, years: int, *, paper: bool) -> None:
     funds = "+".join(f"{{t3_fund_0_{k}@0}}" for k in range(1, years + 1))
     checks = [
         common.YIELD_CHECK,
@@ -168,9 +209,9 @@ def _checks(book: Draft, years: int) -> None:
         ),
     ]
     sheet = common.checks_sheet(
-        book, checks + ([common.printed_check("paper", "paper_2a", "paper_4")] if years == 2 else [])
+        book, checks + ([common.printed_check("paper", "paper_2a", "paper_4")] if paper else [])
     )
-    if years != 2:
+    if not paper:
         return
     rates: dict[str, object] = {
         "target_yield": 0.053,
@@ -179,7 +220,7 @@ def _checks(book: Draft, years: int) -> None:
         "safety_probability": 0.999,
         "technique": "option",
     }
-    paper = rates | {
+    example = rates | {
         "{mean@1}": 1e6,
         "{mean@2}": 1e6,
         "{sd@1}": 2e6,
@@ -192,7 +233,7 @@ def _checks(book: Draft, years: int) -> None:
         (
             "paper",
             "Tables 2 and 3",
-            paper,
+            example,
             {
                 "Cumulative safety, year 1": ("t2_level@1", 22_548_702),
                 "Cumulative safety, year 2": ("t2_level@2", 29_991_527),
@@ -210,7 +251,7 @@ def _checks(book: Draft, years: int) -> None:
         (
             "paper_4",
             "Table 4",
-            paper
+            example
             | {"{draw@1}": _PAPER_LOSSES[0], "{draw@2}": _PAPER_LOSSES[1]}
             | {f"{{return@{n}}}": round(r, 12) for n, r in enumerate(_PAPER_RETURNS, start=1)},
             {
@@ -249,12 +290,13 @@ def _guide(book: Draft) -> None:
             "The risk load solves itself, so that Table 3's result equals the target. To try a quote, type over it; "
             "to have it solve again, type =solved_risk_load.",
             "Tables 2 and 3 meet the safety constraint only. If the simulated sd is above the target's, the fund "
-            "needs an excess investment: Solve Fund on the riskload ribbon finds it, as does the command riskload "
-            "solve.",
-            "Table 4 follows one path. Type its returns and losses, or let Simulate choose them.",
+            "needs an excess investment: Solve Fund on the ribbon finds it.",
+            "The load for one payment takes the same total loss, rates and technique, and is worked on its own "
+            "sheet. With a single year, it is the solved fund's.",
+            "Table 4 follows one path. Type its returns and losses on that sheet, or let Simulate choose them.",
             "Convention: the paper's text buys today's option on the discounted cost of a later option, while its "
             "printed Table 3 uses the undiscounted cost. The text is right; printed matches the paper's figures.",
-            "For another number of years, use New from Template on the ribbon, or riskload new kreps-fund --years N.",
+            "For another number of years, use New from Template on the ribbon.",
         ],
         {
             "Risk load, with the excess solved": "=KREPS_FUND(loss_means, loss_sds, safety_probability, "

@@ -23,24 +23,30 @@ _FINE = "0.000000"
 
 def draft() -> Draft:
     book = Draft("kreps-single")
-    subtitle = "The load at which a contract with one payment is as good as the target investment."
+    subtitle = "The price at which a contract with one payment is as good a use of capital as your other investments."
     summary = common.front_sheet(book, "Investment-equivalent pricing", subtitle)
     _inputs(summary)
-    place = common.answers(
+    frame = common.answers(
         summary,
         [
-            ("Risk load, at the first time", "risk_load", "={c_load@1}", MONEY),
-            ("Total premium", "", "={total@1}", MONEY),
-            ("Assets allocated", "assets", "={c_assets@1}", MONEY),
-            ("Minimum rate on line", "", "={least@1}", FINE_PERCENT),
-            ("Pooled load, over the stand-alone loads", "", "=pooling_ratio", PERCENT),
+            ("Risk load", "risk_load", "={c_load@1}", MONEY),
+            ("Premium, with expenses", "", "={total@1}", MONEY),
+            ("Capital that you put up", "assets", "={c_assets@1}", MONEY),
+            ("Least rate on line for any layer", "", "={least@1}", FINE_PERCENT),
+            ("Load when pooled, as a part of two alone", "", "=pooling_ratio", PERCENT),
         ],
     )
     series = {"Option": "c_option_load", "Swap": "c_swap_load"}
-    summary.chart(
-        "column", "Risk load by technique", "c_years", series, place, (495, 265), MONEY, "Years until payment"
-    )
-    _table_1(summary)
+    summary.chart("column", "Risk load by technique", "c_years", series, *frame, MONEY, "Years until payment")
+    summary.heading("The price at each time of payment", last=common.LAST_INPUT_COLUMN)
+    table = summary.across(_TIMES)
+    table.line("", "Years until payment", "={c_years}", GENERAL, "header")
+    table.line("", "Risk load", "={c_load}", style="answer")
+    table.line("", "Premium, with expenses", "={total}")
+    table.line("", "Capital that you put up", "={c_assets}")
+    table.line("", "What sets the capital", '=IF({constraint}="safety","the safety level","the swings")', GENERAL)
+    table.line("", "Technique used", "={c_technique}", GENERAL)
+    _table_1(book)
     _cases_sheet(book)
     _pooling_sheet(book)
     _checks(book)
@@ -49,25 +55,35 @@ def draft() -> Draft:
 
 
 def _inputs(sheet: Sheet) -> None:
-    sheet.input("Loss mean", "loss_mean", 1e6, MONEY, POSITIVE, "money")
-    sheet.input("Loss standard deviation", "loss_sd", 2e6, MONEY, POSITIVE, "money")
-    sheet.input("Safety probability", "safety_probability", 0.999, FINE_PERCENT, PROBABILITY, "of a lognormal loss")
-    sheet.input("Or a safety level", "given_safety_level", None, MONEY, OPTIONAL, "money; blank uses the above")
-    common.investment_inputs(sheet)
-    sheet.input("Correlation of loss and return", "correlation", 0, "0.00", CORRELATION, "from -1 to 1")
-    sheet.input(
-        "Technique", "technique", "best", GENERAL, Limits(choices=("best", "swap", "option")), "best, swap or option"
+    ask, years = sheet.input, Limits(0.01, 50)
+    ask("Expected loss", "loss_mean", 1e6, MONEY, POSITIVE, "what the contract pays on average, such as 1,000,000")
+    ask(
+        "Its standard deviation",
+        "loss_sd",
+        2e6,
+        MONEY,
+        POSITIVE,
+        "how far the loss swings about that, such as 2,000,000",
     )
-    sheet.input("Expenses", "expense_ratio", 0.13, PERCENT, Limits(0, 0.99), "of the total premium")
-    for time in _TIMES:
-        sheet.input(f"Time of payment, column {time}", f"time_{time}", time, GENERAL, Limits(0.01, 50), "years")
-    sheet.input("Second contract's mean", "second_mean", 1e6, MONEY, POSITIVE, "money, for pooling")
-    sheet.input("Second contract's standard deviation", "second_sd", 2e6, MONEY, POSITIVE, "money")
-    sheet.input("Correlation of the two contracts", "pool_correlation", 0, "0.00", Limits(-0.99, 1), "from -0.99 to 1")
+    ask("Years until payment", "time_1", 1, GENERAL, years, "from the premium to the loss being paid, such as 1.5")
+    hint = "the chance that your funds cover the loss, such as 99.9%"
+    ask("Safety probability", "safety_probability", 0.999, FINE_PERCENT, PROBABILITY, hint)
+    hint = "the loss to be ready for, such as the limit; blank uses the line above"
+    ask("Or a safety level", "given_safety_level", None, MONEY, OPTIONAL, hint)
+    common.investment_inputs(sheet, 0.053, 0.084, 0.036)
+    hint = "from -1 to 1, such as -0.2 if large losses come with poor yields"
+    ask("Correlation of loss and yield", "correlation", 0, "0.00", CORRELATION, hint)
+    hint = "swap holds bonds; option insures the investment; best is the cheaper"
+    ask("Technique", "technique", "best", GENERAL, Limits(choices=("best", "swap", "option")), hint)
+    ask("Expenses", "expense_ratio", 0.13, PERCENT, Limits(0, 0.99), "as a part of the premium, such as 13%")
+    for time, label in zip(_TIMES[1:], ("Second", "Third", "Fourth"), strict=True):
+        hint = f"other years until payment, for the table and the chart, such as {time}"
+        ask(f"{label} time to compare", f"time_{time}", time, GENERAL, years, hint)
 
 
-def _table_1(sheet: Sheet) -> None:
-    sheet.heading("Table 1", last=6)
+def _table_1(book: Draft) -> None:
+    sheet = book.sheet("Table 1", "Table 1: the price at each time", "Kreps' rows, in his words.", 36, [15] * 4)
+    sheet.row += 1
     table = sheet.across(_TIMES)
     table.line("", "Time", "={c_years}", GENERAL, "header")
     table.line("", "Option rate", "={c_rate}", FINE_PERCENT)
@@ -77,13 +93,13 @@ def _table_1(sheet: Sheet) -> None:
     table.line("", "Allocated assets", "={c_assets}")
     table.line("funds", "Initial investment", '=({loaded}+{c_assets})/(1+IF({c_technique}="option",{c_rate},0))')
     safety = 'IF({c_technique}="option",{c_option_safety_assets},{c_swap_safety_assets})'
-    table.line("", "Determining constraint", f'=IF({{c_assets}}>{safety},"variance","safety")', GENERAL)
+    table.line("constraint", "Determining constraint", f'=IF({{c_assets}}>{safety},"variance","safety")', GENERAL)
     table.line("period", "Safety value, in years", "=1/MAX({failure},1E-300)", "[<1000000000]#,##0;0.0E+00")
     table.line("sd_ratio", "Annualized std/target std", "={annual_sd}/yield_sd", "0%")
     table.line("", "Technique", "={c_technique}", GENERAL)
 
 
-def _cases(sheet: Sheet, table: Across, p: str, level: str) -> None:
+def cases(sheet: Sheet, table: Across, p: str, level: str) -> None:
     """From lines for the years, mean and sd, to the chosen case. Keys start with `p`."""
 
     def line(key: str, label: str, formula: str, number_format: str = MONEY, style: str = "value") -> None:
@@ -160,7 +176,7 @@ def _cases_sheet(book: Draft) -> None:
     table.line("c_years", "Time", lambda time: f"=time_{time}", GENERAL, "header")
     table.line("c_mean", "Loss mean", "=loss_mean")
     table.line("c_sd", "Loss standard deviation", "=loss_sd")
-    _cases(sheet, table, "c_", "=IF(ISNUMBER(given_safety_level),given_safety_level,LOGNORMAL)")
+    cases(sheet, table, "c_", "=IF(ISNUMBER(given_safety_level),given_safety_level,LOGNORMAL)")
     sheet.heading("How well each constraint is met")
     table.line(
         "failure",
@@ -190,7 +206,13 @@ def _cases_sheet(book: Draft) -> None:
 
 def _pooling_sheet(book: Draft) -> None:
     subtitle = "Two contracts alone and as one, at the first time. Each safety level is a lognormal's."
-    sheet = book.sheet("Pooling", "Pooling", subtitle, 44, [15] * 3)
+    sheet = book.sheet("Pooling", "Pooling", subtitle, 44, [15] * 5)
+    sheet.heading("The second contract (the first is on Summary)")
+    sheet.input("Expected loss", "second_mean", 1e6, MONEY, POSITIVE, "what it pays on average, such as 1,000,000")
+    hint = "how far its loss swings about that, such as 2,000,000"
+    sheet.input("Its standard deviation", "second_sd", 2e6, MONEY, POSITIVE, hint)
+    hint = "from -0.99 to 1, such as 0.5 if the same storms often hit both"
+    sheet.input("Correlation of the two contracts", "pool_correlation", 0, "0.00", Limits(-0.99, 1), hint)
     sheet.row += 1
     sheet.figure(
         "Pooled load, over the stand-alone loads",
@@ -206,7 +228,7 @@ def _pooling_sheet(book: Draft) -> None:
     table.line("p_mean", "Loss mean", {1: "=loss_mean", 2: "=second_mean", 3: "=loss_mean+second_mean"}.get)
     pooled = "=SQRT(loss_sd^2+second_sd^2+2*pool_correlation*loss_sd*second_sd)"
     table.line("p_sd", "Loss standard deviation", {1: "=loss_sd", 2: "=second_sd", 3: pooled}.get)
-    _cases(sheet, table, "p_", "=LOGNORMAL")
+    cases(sheet, table, "p_", "=LOGNORMAL")
 
 
 def _checks(book: Draft) -> None:
@@ -259,6 +281,9 @@ def _guide(book: Draft) -> None:
             "layer, type its limit as the safety level.",
             "The swap holds the funds risk-free. The option keeps them in the target investment, and buys a put. "
             "Cases shows both under both constraints.",
+            "The capital must be enough for two things: to pay a loss at the safety level, and to keep the swings in "
+            "its return no wider than the target investment's. Kreps calls them the safety and variance constraints.",
+            "To see what writing two contracts together saves, type the second on the Pooling sheet.",
         ],
         {
             "Risk load": f"=KREPS_RISKLOAD({arguments})",

@@ -13,6 +13,7 @@ from workbooks.layout.draft import (
     RATE,
     RATIO,
     Draft,
+    Formula,
     Limits,
     Sheet,
 )
@@ -25,24 +26,20 @@ _SHARES = [0.1, 0.1, 0.05, 0.05, 0.025, 0]
 
 def draft() -> Draft:
     book = Draft("marginal-surplus")
-    summary = common.front_sheet(
-        book, "Marginal surplus pricing", "A premium that earns the target return on the surplus that a contract adds."
-    )
+    subtitle = "The premium that earns your target return on the surplus (capital) that a contract adds to your book."
+    summary = common.front_sheet(book, "Marginal surplus pricing", subtitle)
     _inputs(summary)
-    place = common.answers(
+    frame = common.answers(
         summary,
         [
-            ("Premium (Kreps)", "", "=premium", MONEY),
+            ("Premium for your shares (Kreps)", "", "=premium", MONEY),
             ("Expected loss", "", "=loss_mean", MONEY),
-            ("Reluctance", "", "=reluctance", "0.000"),
+            ("Reluctance: load over standard deviation", "", "=reluctance", "0.000"),
             ("Reluctance that the quote implies", "", "=implied_reluctance", "0.000"),
-            ("Minimum premium before expenses (Kneuer)", "", "=kneuer_exact", MONEY),
+            ("Least premium before expenses (Kneuer)", "", "=kneuer_exact", MONEY),
         ],
     )
-    series = {"Expected loss": "loss_on_line", "Risk load": "load_on_line"}
-    summary.chart(
-        "column stacked", "Rate on line, each layer on its own", "layer", series, place, (495, 265), "0%", "Layer"
-    )
+    summary.chart("column", "What the premium is made of", "part", {"Amount": "part_amount"}, *frame, MONEY)
     _tower_inputs(summary)
     _kreps(book)
     _kneuer(book)
@@ -52,35 +49,72 @@ def draft() -> Draft:
 
 
 def _inputs(sheet: Sheet) -> None:
-    sheet.input("Gross loss mean", "gross_mean", 8e6, MONEY, POSITIVE, "money, a year; lognormal")
-    sheet.input("Gross loss cv", "gross_cv", 2.3, "0.00", Limits(0.01, 100), "sd over mean")
-    sheet.input("Target return on surplus", "target_return", 0.12, PERCENT, FRACTION, "a year")
-    sheet.input("Surplus, in standard deviations (z)", "surplus_z", 3.1, "0.00", Limits(0, 30), "3.1 is 1 in 1,000")
-    sheet.input("Correlation with the book", "correlation", 0.7, "0.00", CORRELATION, "from -1 to 1")
-    sheet.input("Standard deviation of the book", "book_sd", 1e8, MONEY, POSITIVE, "money")
-    sheet.input("Expenses", "expenses", 20_000, MONEY, AMOUNT, "money")
-    sheet.input("Bank", "bank", 0, MONEY, Limits(-1e15), "money credited to the cedent")
-    sheet.input("Quoted premium", "quoted_premium", 450_000, MONEY, OPTIONAL, "money; may be blank")
-    sheet.input("Kneuer: surplus at the year's end", "surplus", 5e8, MONEY, AMOUNT, "money")
-    sheet.input("Kneuer: margin before failure", "margin_sds", 3, "0.00", Limits(0, 30), "standard deviations")
-    sheet.input("Kneuer: contract and risk factor", "contract_correlation", 0.8, "0.00", CORRELATION, "correlation")
-    sheet.input("Kneuer: book and risk factor", "book_correlation", 0.9, "0.00", CORRELATION, "correlation")
-    sheet.input("Kneuer: beta of the risk factor", "factor_beta", -0.5, "0.00", Limits(-100, 100), "against the market")
-    sheet.input("Kneuer: market risk premium", "market_premium", 0.06, PERCENT, RATE, "a year")
+    ask = sheet.input
+    hint = "the cedent's average year before reinsurance, such as 8,000,000"
+    ask("Expected gross loss", "gross_mean", 8e6, MONEY, POSITIVE, hint)
+    hint = "its standard deviation over its average, such as 2.3"
+    ask("Its variability (cv)", "gross_cv", 2.3, "0.00", Limits(0.01, 100), hint)
+    hint = "what your capital must earn a year, such as 12%"
+    ask("Target return on surplus", "target_return", 0.12, PERCENT, FRACTION, hint)
+    hint = "in standard deviations of your book, such as 3.1 for 1 year in 1,000"
+    ask("Surplus that you hold (z)", "surplus_z", 3.1, "0.00", Limits(0, 30), hint)
+    hint = "from -1 to 1, such as 0.7 if the same events often hit both"
+    ask("Correlation with your book", "correlation", 0.7, "0.00", CORRELATION, hint)
+    hint = "how far your whole year's result swings, such as 100,000,000"
+    ask("Standard deviation of your book", "book_sd", 1e8, MONEY, POSITIVE, hint)
+    ask("Expenses", "expenses", 20_000, MONEY, AMOUNT, "your costs on this contract, in money, such as 20,000")
+    ask("Bank", "bank", 0, MONEY, Limits(-1e15), "past profit that you credit to this cedent, such as 50,000")
+    hint = "a price for your shares to compare, such as 450,000; may be blank"
+    ask("Quoted premium", "quoted_premium", 450_000, MONEY, OPTIONAL, hint)
 
 
 def _tower_inputs(sheet: Sheet) -> None:
-    sheet.heading("The tower, from the lowest layer up", last=5)
-    table = sheet.down(len(_LIMITS))
+    helps = {
+        "Limit": "the most that the layer pays, for 100%, such as 10,000,000",
+        "Attachment": "the year's loss above which it pays, such as 20,000,000",
+        "Share": "your part of it, such as 10%",
+    }
+    table = common.input_table(
+        sheet, "The layers, from the lowest up (clear any that you do not need)", len(_LIMITS), helps
+    )
     table.line("layer", "Layer", list(range(1, len(_LIMITS) + 1)), GENERAL, "label")
     for key, label, values, number_format, limits in (
-        ("limit", "Limit", _LIMITS, MONEY, POSITIVE),
-        ("attachment", "Attachment", _ATTACHMENTS, MONEY, AMOUNT),
-        ("share", "Share", _SHARES, PERCENT, FRACTION),
+        ("limit", "Limit", _LIMITS, MONEY, Limits(1e-12, optional=True)),
+        ("attachment", "Attachment", _ATTACHMENTS, MONEY, OPTIONAL),
+        ("share", "Share", _SHARES, PERCENT, Limits(0, 1, optional=True)),
     ):
         sheet.book.names[key + "s"] = table.line(key, label, values, number_format, limits=limits).area()
-    sheet.heading("Market prices for Kneuer's table", last=5)
-    table = sheet.down(4)
+    table.line("", "Loss on line", '=IF({limit}>0,{mean}/{limit},"")', FINE_PERCENT)
+    table.line("", "Load on line", '=IF({limit}>0,reluctance*{sd}/{limit},"")', FINE_PERCENT)
+
+
+def _kneuer_inputs(sheet: Sheet) -> None:
+    sheet.heading("Inputs")
+    ask = sheet.input
+    ask(
+        "Surplus at the year's end",
+        "surplus",
+        5e8,
+        MONEY,
+        AMOUNT,
+        "what you would lose by failing, such as 500,000,000",
+    )
+    hint = "in standard deviations of your book, such as 3"
+    ask("Margin before failure", "margin_sds", 3, "0.00", Limits(0, 30), hint)
+    hint = "how closely it follows the market's catastrophes, from -1 to 1, such as 0.8"
+    ask("The contract's correlation with the risk factor", "contract_correlation", 0.8, "0.00", CORRELATION, hint)
+    hint = "how closely your book follows them, from -1 to 1, such as 0.9"
+    ask("Your book's correlation with the risk factor", "book_correlation", 0.9, "0.00", CORRELATION, hint)
+    hint = "how those losses move with share prices, such as -0.5"
+    ask("Beta of the risk factor", "factor_beta", -0.5, "0.00", Limits(-100, 100), hint)
+    hint = "what shares earn a year above government bonds, such as 6%"
+    ask("Market risk premium", "market_premium", 0.06, PERCENT, RATE, hint)
+    helps = {
+        "Layer": "any name for it, such as 10 xs 10",
+        "Return period": "the years between total losses, on average, such as 40",
+        "Rate on line": "the market's premium over the limit, such as 9.5%",
+    }
+    table = common.input_table(sheet, "Market prices", 4, helps, len(sheet.widths))
     table.line("market_layer", "Layer", ["10 xs 10", "10 xs 20", "30 xs 30", "40 xs 60"], "@", "input text")
     table.line("period", "Return period", [10, 40, 100, 1000], MONEY, limits=Limits(1.001))
     table.line("price", "Rate on line", [0.18, 0.095, 0.05, 0.0225], FINE_PERCENT, limits=Limits(1e-6, 0.999))
@@ -94,6 +128,15 @@ def _kreps(book: Draft) -> None:
         46,
         [13] * len(_LIMITS),
     )
+    helps = {
+        "Expected loss": "the layer's, for 100%, such as 1,300,000",
+        "Standard deviation": "the layer's, for 100%, such as 3,000,000",
+    }
+    title = "Your own model's figures, if you have them (a blank row takes the lognormal's)"
+    own = common.input_table(sheet, title, len(_LIMITS), helps, len(sheet.widths))
+    own.line("", "Layer", list(range(1, len(_LIMITS) + 1)), GENERAL, "label")
+    for key, label in zip(("own_mean", "own_sd"), helps, strict=True):
+        book.names[key + "s"] = own.line(key, label, [None] * len(_LIMITS), limits=OPTIONAL).area()
     sheet.heading("The gross loss")
     sheet.figure("Sigma", "gross_sigma", "=SQRT(LN(1+gross_cv^2))", RATIO)
     sheet.figure("Mu", "gross_mu", "=LN(gross_mean)-gross_sigma^2/2", RATIO)
@@ -101,6 +144,11 @@ def _kreps(book: Draft) -> None:
     table = sheet.across(range(1, len(_LIMITS) + 1))
     table.line("", "Layer", "={layer}", GENERAL, "header")
     table.line("top", "Top", "={attachment}+{limit}")
+    table.line("overlap", "Overlap with the layers before it", "=IF({limit}>0,MAX(0,MAX(0,{top..})-{attachment}),0)")
+    possible = "AND(COUNT({own_mean},{own_sd})=2,{own_sd}^2<={own_mean}*({limit}-{own_mean})*(1+1E-9))"
+    fault = f"=IF(OR(COUNT({{own_mean}},{{own_sd}})=0,{possible}),0,1)"
+    table.line("own_fault", "Your own figures are at fault", fault, GENERAL)
+    table.line("gaps", "Inputs that are missing", "=MOD(3-COUNT({limit},{attachment},{share}),3)", GENERAL)
     for key, name in (("attachment", "attachment"), ("top", "top")):
         at, z = f"{{{key}}}", f"{{{key}_z}}"
         table.line(
@@ -114,12 +162,9 @@ def _kreps(book: Draft) -> None:
         )
         square = f"=gross_mean^2*(1+gross_cv^2)*NORMSDIST({z}+2*gross_sigma)-2*{at}*{{{key}_1}}-{at}^2*NORMSDIST({z})"
         table.line(f"{key}_2", f"Mean square excess over the {name}", square, "0.0000E+00")
-    table.line("mean", "Mean", "={attachment_1}-{top_1}", style="answer")
-    table.line(
-        "sd", "Standard deviation", "=SQRT(MAX(0,{attachment_2}-{top_2}-2*{limit}*{top_1}-{mean}^2))", style="answer"
-    )
-    table.line("loss_on_line", "Expected loss on line", "={mean}/{limit}", FINE_PERCENT)
-    table.line("load_on_line", "Risk load on line", "=reluctance*{sd}/{limit}", FINE_PERCENT)
+    table.line("mean", "Mean", "=IF(ISNUMBER({own_mean}),{own_mean},{attachment_1}-{top_1})", style="answer")
+    sd = "SQRT(MAX(0,{attachment_2}-{top_2}-2*{limit}*{top_1}-{mean}^2))"
+    table.line("sd", "Standard deviation", f"=IF(ISNUMBER({{own_sd}}),{{own_sd}},{sd})", style="answer")
     sheet.heading("The shares together (eq. 4.5)")
     table.line("our_mean", "Share of the mean", "={share}*{mean}")
     table.line("unused", "Share of the limit not used on average", "={share}*({limit}-{mean})")
@@ -167,12 +212,18 @@ def _kreps(book: Draft) -> None:
         f'=IF(AND(ISNUMBER(quoted_premium),loss_sd>0),{implied},"no quote")',
         RATIO,
     )
+    sheet.row += 1
+    parts = {"Expected loss": "=loss_mean", "Risk load": "=premium-loss_mean-expenses", "Expenses": "=expenses"}
+    table = sheet.down(len(parts))
+    table.line("part", "Part of the premium", list(parts), GENERAL, "label")
+    table.line("part_amount", "Amount", list(map(Formula, parts.values())))
 
 
 def _kneuer(book: Draft) -> None:
     sheet = book.sheet(
         "Kneuer", "Kneuer: letting the chance of ruin move", "His discussion of Kreps (1990).", 46, [13] * 6
     )
+    _kneuer_inputs(sheet)
     sheet.heading("The minimum premium for the shares, before expenses")
     sheet.figure("Chance of survival", "survival", "=NORMSDIST(margin_sds)", "0.000%")
     sheet.figure(
@@ -213,12 +264,12 @@ def _kneuer(book: Draft) -> None:
 
 
 def _checks(book: Draft) -> None:
-    last = len(_LIMITS)
-    apart = ",".join(f"{{top@{n}}}<={{attachment@{n + 1}}}" for n in range(1, last))
     sheet = common.checks_sheet(
         book,
         [
-            ("The layers rise, and do not overlap", f"AND({apart})"),
+            ("The layers rise, and do not overlap", "MAX({overlap:})=0"),
+            ("Each layer has a limit, an attachment and a share, or is blank", "SUM({gaps:})=0"),
+            ("Your own figures come in pairs, and are possible within the limit", "SUM({own_fault:})=0"),
             (
                 "The risk load is the target return on the marginal surplus",
                 "ABS(premium-loss_mean-expenses-target_return*marginal_surplus)<=1E-9*ABS(premium)",
@@ -250,8 +301,9 @@ def _guide(book: Draft) -> None:
         [
             "List the tower's layers from the lowest up, with a share of 0 for those that you do not take. The "
             "tower and the book shown are made-up examples.",
-            "If your own model gives each layer's mean and standard deviation, type them over the two shaded rows "
-            "on the Kreps sheet.",
+            "Loss on line and load on line are a layer's expected loss and risk load, over its limit.",
+            "Kneuer's least premium has inputs of its own, on the Kneuer sheet.",
+            "If your own model gives each layer's mean and standard deviation, type them on the Kreps sheet.",
         ],
         {
             "Mean and sd of the shares": "=LAYER_PARTICIPATION(LOSS_LOGNORMAL(gross_mean, gross_cv), attachments, "
@@ -263,7 +315,7 @@ def _guide(book: Draft) -> None:
             "A row of Kneuer's table": "=KNEUER_ROL(40, 9.5%)",
         },
         [
-            "The layers are slices of one annual loss. For per-event layers on a year of several events, use "
+            "The layers are slices of one lognormal annual loss. For per-event layers on a year of several events, use "
             "LAYER_PARTICIPATION.",
             "Risk is measured by standard deviation, amounts are present values, and the book's result is taken as "
             "normal.",

@@ -36,32 +36,24 @@ _FIELDS = ("mean", "cv", "limit", "attachment")
 
 def draft() -> Draft:
     book = Draft("pht-market")
-    sheet = common.front_sheet(
-        book, "What the market will bear", "The risk tolerance r that bound deals imply, applied to a new layer."
-    )
+    subtitle = "A new layer, priced as like deals were. Their r measures price: 1 is no load, and lower is dearer."
+    sheet = common.front_sheet(book, "What the market will bear", subtitle)
     _inputs(sheet)
-    place = common.answers(
+    frame = common.answers(
         sheet,
         [
             ("Premium for the new layer", "premium", "={premium@1}", MONEY),
             ("Rate on line", "", "=premium/new_limit", FINE_PERCENT),
             ("Expected loss ratio", "", f"={{expected@{_NEW}}}/premium", PERCENT),
             ("r used", "", "={case_r@1}", "0.000"),
-            ("Premium at the highest r of those deals", "", "={premium@2}", MONEY),
-            ("Premium at their lowest r", "", "={premium@3}", MONEY),
+            ("Premium if priced as the cheapest deal", "", "={premium@2}", MONEY),
+            ("Premium if priced as the dearest deal", "", "={premium@3}", MONEY),
         ],
     )
-    sheet.chart(
-        "column",
-        "The r that each deal implies (lower is dearer)",
-        "number",
-        {"r": "r"},
-        place,
-        (495, 265),
-        "0.0",
-        "Deal",
-    )
-    _log(sheet)
+    series = {"Expected loss": "case_loss", "Risk load": "case_load"}
+    sheet.chart("column stacked", "The new layer's premium", "case", series, *frame, MONEY)
+    _like_deals(sheet)
+    _log(book)
     _example_3(book)
     _workings(book)
     _checks(book)
@@ -70,32 +62,52 @@ def draft() -> Draft:
 
 
 def _inputs(sheet: Sheet) -> None:
-    sheet.input("Product", "product", "Cat XL", TEXT, None, "deals of this product set r")
-    sheet.input("Annual gross loss mean", "new_mean", 12e6, MONEY, POSITIVE, "money; lognormal")
-    sheet.input("Annual gross loss cv", "new_cv", 2.0, "0.00", Limits(0.02, 20), "sd over mean")
-    sheet.input("Limit", "new_limit", 25e6, MONEY, POSITIVE, "money")
-    sheet.input("Attachment", "new_attachment", 25e6, MONEY, AMOUNT, "money")
-    sheet.input("Your own r", "given_r", None, "0.000", Limits(0.05, 1, optional=True), "blank takes the deals' mean")
-    sheet.heading("A deal with its own table of outcomes", last=5)
-    sheet.input("Premium", "table_premium", 0.65, "#,##0.000", POSITIVE, "in the outcomes' unit")
-    table = sheet.down(8)
-    table.line("", "Outcome, from the smallest up", list(range(1, 9)), GENERAL, "label")
-    table.line("outcome", "Loss", [0.4, 0.5, 0.6, 0.7, 0.8, None, None, None], "#,##0.000", limits=OPTIONAL)
-    table.line(
-        "probability",
-        "Probability",
-        [0.1, 0.2, 0.4, 0.2, 0.1, None, None, None],
-        PERCENT,
-        limits=Limits(0, 1, optional=True),
-    )
-    sheet.figure("The r that it implies", "table_r", f"={{table_trial@{_NEWTON_STEPS}}}", "0.000", style="answer")
+    ask = sheet.input
+    ask("Product", "product", "Cat XL", TEXT, None, "which deals to compare with, such as Cat XL")
+    hint = "the cedent's average year before reinsurance, such as 12,000,000"
+    ask("Expected gross loss", "new_mean", 12e6, MONEY, POSITIVE, hint)
+    hint = "its standard deviation over its average, such as 2"
+    ask("Its variability (cv)", "new_cv", 2.0, "0.00", Limits(0.02, 20), hint)
+    ask("Limit", "new_limit", 25e6, MONEY, POSITIVE, "the most that the new layer pays, such as 25,000,000")
+    ask("Attachment", "new_attachment", 25e6, MONEY, AMOUNT, "the year's loss above which it pays, such as 25,000,000")
+    hint = "from 0.05 to 1, such as 0.65; blank takes the deals' average"
+    ask("Your own r", "given_r", None, "0.000", Limits(0.05, 1, optional=True), hint)
 
 
-def _log(sheet: Sheet) -> None:
-    sheet.heading("The log of bound deals (these are made-up examples)")
+def _like_deals(sheet: Sheet) -> None:
+    """They close up, wherever they are in the log."""
+    sheet.heading("The deals of this product (type them on the Deals sheet)", last=common.LAST_INPUT_COLUMN)
     table = sheet.down(_DEALS)
+    for label, key, number_format in (
+        ("Account", "account", GENERAL),
+        ("Limit", "deal_limit", MONEY),
+        ("Attachment", "deal_attachment", MONEY),
+        ("Premium", "deal_premium", MONEY),
+        ("Loss ratio", "deal_ratio", PERCENT),
+        ("Implied r", "r", "0.000"),
+    ):
+        words = key == "account"
+        found = f"INDEX({{{key}:}},{{listed}})" + ('&""' if words else "")
+        table.line("", label, f'=IF({{listed}}>0,{found},"")', number_format, "fitted label" if words else "open")
+    sheet.cells[table.top, table.first_column].style = "header label"
+
+
+def _log(book: Draft) -> None:
+    subtitle = "Deals that were bound, and the r that each implies. Replace these made-up examples with your own."
+    sheet = book.sheet("Deals", "The log of deals", subtitle, 28, [12] * 9)
+    helps = {
+        "Account": "any name for the deal, such as Example A, first layer",
+        "Inception": "the day that it started, such as 1 January 2026",
+        "Product": "its kind, spelt the same for deals that are alike, such as Cat XL",
+        "Gross mean": "the cedent's average year before reinsurance, such as 8,000,000",
+        "Gross cv": "the standard deviation of that loss over its average, such as 2.3",
+        "Limit": "the most that the layer pays, such as 10,000,000",
+        "Attachment": "the year's loss above which it pays, such as 10,000,000",
+        "Premium": "for 100% of the layer, without brokerage or expenses, such as 2,450,000",
+    }
+    table = common.input_table(sheet, "One deal a row", _DEALS, helps, len(sheet.widths))
     columns = [[*values, *[None] * (_DEALS - len(values))] for values in zip(*_EXAMPLES, strict=True)]
-    table.line("", "Account", columns[0], TEXT, "input text")
+    table.line("account", "Account", columns[0], TEXT, "input text")
     table.line("", "Inception", columns[1], "yyyy-mm-dd", "input text")
     table.line("product", "Product", columns[2], TEXT, "input text")
     table.line("deal_mean", "Gross mean", columns[3], MONEY, limits=Limits(1e-12, optional=True))
@@ -103,7 +115,7 @@ def _log(sheet: Sheet) -> None:
     table.line("deal_limit", "Limit", columns[5], MONEY, limits=Limits(1e-12, optional=True))
     table.line("deal_attachment", "Attachment", columns[6], MONEY, limits=OPTIONAL)
     table.line("deal_premium", "Premium", columns[7], MONEY, limits=OPTIONAL)
-    table.line("", "Loss ratio", '=IF({complete}=1,{expected}/{deal_premium},"")', PERCENT)
+    table.line("deal_ratio", "Loss ratio", '=IF({complete}=1,{expected}/{deal_premium},"")', PERCENT)
     problem = 'IF({complete}=0,"incomplete",IF({deal_premium}<{expected},"below cost","above limit"))'
     sheet.book.names["implied_rs"] = table.line(
         "r", "Implied r", f'=IF({{filled}}=0,"",IF({{usable}}=1,{{trial{_NEWTON_STEPS}}},{problem}))', "0.000", "answer"
@@ -125,7 +137,20 @@ def _example_3(book: Draft) -> None:
         24,
         [15] * 4,
     )
-    sheet.row += 1
+    sheet.heading("The deal")
+    hint = "in the same unit as the losses, such as 0.65"
+    sheet.input("Premium", "table_premium", 0.65, "#,##0.000", POSITIVE, hint)
+    sheet.figure("The r that it implies", "table_r", f"={{table_trial@{_NEWTON_STEPS}}}", "0.000", style="answer")
+    helps = {
+        "Loss": "what the deal pays in that outcome, in money or as a loss ratio, such as 0.4",
+        "Probability": "the chance of that outcome, such as 10%. They total 100%.",
+    }
+    table = common.input_table(sheet, "Its outcomes, from the smallest up", 8, helps, len(sheet.widths))
+    table.line("", "Outcome", list(range(1, 9)), GENERAL, "label")
+    table.line("outcome", "Loss", [0.4, 0.5, 0.6, 0.7, 0.8, None, None, None], "#,##0.000", limits=OPTIONAL)
+    chances = [0.1, 0.2, 0.4, 0.2, 0.1, None, None, None]
+    table.line("probability", "Probability", chances, PERCENT, limits=Limits(0, 1, optional=True))
+    sheet.heading("Workings")
     table = sheet.down(8)
     table.line("", "Outcome", list(range(1, 9)), GENERAL, "label")
     table.line("rise", "Rise from the last", "=IF(N({probability})>0,{outcome}-SUM({rise..}),0)", "#,##0.000")
@@ -197,9 +222,12 @@ def _workings(book: Draft) -> None:
         "0.000000",
         at=deals,
     )
+    table.line("so_far", "Such deals so far", "=COUNT({alike..})+COUNT({alike})", GENERAL, at=deals)
+    listed = "=IF({number}>COUNT({alike:}),0,MATCH({number},{so_far:},0))"
+    table.line("listed", "The deal in this row of Summary", listed, GENERAL, at=deals)
     sheet.heading("The new layer")
     cases = sheet.across(range(1, 4))
-    cases.line("", "Case", ["Used", "Highest r", "Lowest r"], GENERAL, "header")
+    cases.line("case", "Case", ["At the r used", "Cheapest", "Dearest"], GENERAL, "header")
     chosen = {
         1: "=IF(ISNUMBER(given_r),given_r,AVERAGE({alike:}))",
         2: "=IF(COUNT({alike:})>0,MAX({alike:}),{case_r@1})",
@@ -212,6 +240,8 @@ def _workings(book: Draft) -> None:
         f"={{certain@{_NEW}}}+SUMPRODUCT({{width{_NEW}:}},EXP(1)^({{case_r}}*{{log{_NEW}:}}))",
         style="answer",
     )
+    cases.line("case_loss", "Expected loss", f"={{expected@{_NEW}}}")
+    cases.line("case_load", "Risk load", "={premium}-{case_loss}")
     points, weights = common.gauss_nodes(_NODES)
     for title, constant, values in (
         ("Logarithm of the chance", "node", points),
@@ -261,11 +291,13 @@ def _guide(book: Draft) -> None:
         book,
         "Steinbach, Arbitrage Free Risk Loads for Brokers. This workbook needs no add-in.",
         [
-            "Replace the examples in the log with deals that were bound. A premium is for 100% of the layer, "
+            "Replace the examples on the Deals sheet with deals that were bound. A premium is for 100% of the layer, "
             "without expenses or brokerage.",
             "The new layer takes the mean r of the deals of its product, unless you type your own.",
-            "For a deal that is not lognormal, such as a quota share, enter its outcomes, and type the r that it "
-            "implies as your own.",
+            "For a deal that is not lognormal, such as a quota share, fill in the Outcomes sheet, and type the r "
+            "that it implies as your own.",
+            "The premium comes from the proportional hazard (PH) transform: each chance of a loss is raised to the "
+            "power r, which makes remote losses count for more.",
         ],
         {
             "The r that a deal implies": '=PHT_IMPLIED_R("lognormal(mean=8m, cv=2.3)", 2450000, 10000000, 10000000)',
