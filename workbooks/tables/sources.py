@@ -43,12 +43,16 @@ Source = str | Path | Sequence[Sequence[Cell]]
 
 
 _Read = TypeVar("_Read")
+_ILF_TABLE = re.compile(r"\bilf ?=[^,;=]*([,;] ?\d[^,;=]*)*", re.IGNORECASE)
+"""Limit factors as a slip lists them, with the commas that otherwise part the terms."""
+_THOUSANDS = re.compile(r"(?<=\d),(?=\d{3}(,\d{3})* ?[: ] ?\d)")
 _MOST_TRIALS, _MOST_BYTES_AGAIN = 8, 20_000_000
 
 
 def split_terms(text: str, more: Sequence[str] = ()) -> tuple[dict[str, str], dict[str, str]]:
     """Terms text as two sets of settings: the contract's, and those that read or adjust the loss, or are `more`."""
     text = checked("terms", text)
+    text = _ILF_TABLE.sub(lambda table: re.sub(r"[,;] ?", "/", _THOUSANDS.sub("", table[0].replace('"', ""))), text)
     text = shielded(text) if '"' in text else text
     for word, joint in (LISTS | {"inuring": THEN}).items():
         pattern = re.compile(rf"(?:^|[,;])\s*{word}\s*=([^,;]*)", re.IGNORECASE)
@@ -148,7 +152,12 @@ def build_loss(
     for number, part in enumerate(parts, start=1):
         with within(f"source {number}"):
             own = terms if part.terms is None else source_terms(part.terms)
-            reading = _one_source(part.rows, reading_part(own), default_basis, progress, part.first_row)
+            try:
+                reading = _one_source(part.rows, reading_part(own), default_basis, progress, part.first_row)
+            except InputError as error:
+                if part.terms is None or "the terms" not in str(error):
+                    raise
+                raise InputError(f"{error} (a source's own terms go after Source:, in the row above it)") from None
             readings.append(as_source(reading, adjustment_from(own)))
     return adjusted_reading(sum_of(readings), adjustment)
 

@@ -65,7 +65,7 @@ def is_file(source: Source) -> bool:
 def read_submission(claims: Source, history: Source | None, terms: Mapping[str, str]) -> Submission:
     options = ReadOptions(terms)
     if options.premium_table:
-        raise InputError("loss_ratio= and c= are for a risk profile, and these are claims: leave them out")
+        raise InputError("loss_ratio=, c= and ilf= are for a risk profile, and these are claims: leave them out")
     if options.is_number("premium"):
         raise InputError("premium= names the history's column: give next year's amount as next_premium=")
     if is_empty(history) and (needing := [word for word in _OF_HISTORY if word in options]):

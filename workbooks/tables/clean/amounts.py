@@ -12,7 +12,7 @@ from workbooks.tables.model import CHANCES, SIZES, Column, Role, Table, Unsettle
 from workbooks.tables.text import amount_of, label, listed, unit_in, words
 from workbooks.xlsx.values import currency_of, readings
 
-_MONEY = (Role.LOSS, Role.CAP, Role.MAXIMUM, Role.SD, *SIZES[:-1])
+_MONEY = (Role.LOSS, Role.CAP, Role.MAXIMUM, Role.SD, Role.DEDUCTIBLE, *SIZES[:-1])
 _ONE_IN = re.compile(r"(1 ?-?(?:in|:|/)-? ?)?(\d[\d.,' ]*?)[ -]?(y|yrs?|years?)?", re.IGNORECASE)
 _PER = re.compile(r"\(?\bper (10[0,]*)( y[a-z]*)?\b\)?", re.IGNORECASE)
 _DASH = re.compile(r"\s*[-\u2013\u2014\u2212]{1,3}\s*")
@@ -41,7 +41,7 @@ def _amounts(table: Table, column: Column, texts: list[str]) -> list[float | Non
         small = ((column.sampled > 0) & (column.sampled < 1000)).any()
         if small or table.unit_of(column).mark or len(set(map(currency_of, texts)) - {None}) > 1:
             values = [None] * len(texts)
-    dashes = column.role in (Role.LOSS, Role.NONE)
+    dashes = column.role in (Role.LOSS, Role.DEDUCTIBLE, Role.NONE)
     return [0.0 if dashes and _DASH.fullmatch(text) else value for text, value in zip(texts, values, strict=True)]
 
 

@@ -26,8 +26,9 @@ def _without_headers(table: Table) -> Table:
     if again.any():
         table.caution(
             "header_again",
-            f"row {table.row(again)} repeats the header, and the rows on both sides were read: "
-            "remove one block if they are alternatives, or that row if not",
+            f"row {table.row(again)} repeats the header, and the rows on both sides were read as one table: remove "
+            "one block if they are alternatives, put a row with Source: and its terms above the second if it is "
+            "another source, or remove that row if they are one table",
         )
     return table.without(again, "repeating the header")
 

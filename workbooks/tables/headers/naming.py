@@ -6,7 +6,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from engine.checks import fold
-from workbooks.tables.headers.premiums import premium_role
+from workbooks.tables.headers.premiums import policy_role, premium_role
 from workbooks.tables.model import (
     ASIDES,
     FILTERS,
@@ -164,6 +164,8 @@ def _of_premiums(headers: Sequence[str], options: ReadOptions, kind: str) -> lis
     """The roles in a risk profile or a premium history. If it is one, its premium takes the place of the loss."""
     usual = {Role.YEAR: Role.YEAR, Role.PERIOD: Role.YEAR, Role.CURRENCY: Role.CURRENCY}
     cast = [Casting(premium_role(name, kind) or usual.get(role_of(name), Role.NONE)) for name in headers]
+    if kind == "profile":
+        cast = _with_policy_terms(cast, headers, options)
     own = OF_PROFILE if kind == "profile" else (Role.YEAR, *OF_HISTORY)
     for role in (Role.PREMIUM, *own, Role.CURRENCY, Role.IGNORED):
         places = _stated_places(role, headers, options)
@@ -173,6 +175,17 @@ def _of_premiums(headers: Sequence[str], options: ReadOptions, kind: str) -> lis
             cast[place] = Casting(role, sure=True, stated=True)
     complete = any(found.role in (SIZES if kind == "profile" else (Role.YEAR,)) for found in cast)
     return [Casting(Role.LOSS, True, True) if found.role == Role.PREMIUM and complete else found for found in cast]
+
+
+def _with_policy_terms(cast: list[Casting], headers: Sequence[str], options: ReadOptions) -> list[Casting]:
+    """Under ilf=, limits come before sums insured. Otherwise they count only if nothing else gives a risk's size."""
+    roles, liability = list(map(policy_role, headers)), "ilf" in options
+    if not liability and ("sum_insured" in options or any(found.role in SIZES for found in cast)):
+        return cast
+    passed = (Role.C, Role.SUM_INSURED, Role.MPL, Role.AVERAGE) if Role.SUM_INSURED in roles else (Role.C,)
+    cast = [Casting() if liability and found.role in passed else found for found in cast]
+    wanted = (Role.SUM_INSURED, Role.DEDUCTIBLE) if liability else (Role.SUM_INSURED,)
+    return [Casting(role) if role in wanted else found for role, found in zip(roles, cast, strict=True)]
 
 
 def stages(headers: Sequence[str]) -> list[int]:

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Sequence
 
-from workbooks.tables.model import SIZES, Role
+from workbooks.tables.model import ASIDES, SIZES, Role
 from workbooks.tables.text import words
 
 _PREMIUM = r"\b(premiums?|prem|g?n?[we]?pi|g[nwe]{1,2}p|n[we]p|pramie|praemie|primes?)\b"
@@ -23,6 +23,8 @@ _PROFILE = {
     Role.SUM_INSURED: rf".*{_INSURED}.*",
     Role.C: r"(\w+ )*c( value| parameter| factor)?|((exposure|swiss re|mbbefd) )?curve",
 }
+_LIMIT = r"(?!.*\b(agg\w*|annual|factors?|ilf)\b).*\b(limits?|loi|deckungssumme)\b.*"
+_DEDUCTIBLE = r".*\b(deductibles?|ded|excess|xs|attachment|retention|sir|underlying|selbstbehalt)\b.*"
 _SHARE_DEVELOPED = r"(?=.*\b(percent\w*|pct|share|proportion)\b)(?!.*\bun).*\b(developed|reported|of ultimate)\b.*"
 _HISTORY = {
     Role.RATE_CHANGE: r"(?!.*\b(cum\w*|exchange|fx|index|factor|claims?|loss)\b)"
@@ -44,11 +46,21 @@ def premium_role(header: str, kind: str) -> Role:
     return Role.NONE if role == Role.PREMIUM and "%" in header else role
 
 
+def policy_role(header: str) -> Role:
+    """In a liability profile, a policy's limit takes the place of the sum insured."""
+    if premium_role(header, "profile") not in (Role.NONE, Role.SUM_INSURED) or "%" in header:
+        return Role.NONE
+    spelt = words.words_of(ASIDES.sub("", header))
+    if re.fullmatch(_DEDUCTIBLE, spelt) and not re.search(r"\b(excess|xs) limit", spelt):
+        return Role.DEDUCTIBLE
+    return Role.SUM_INSURED if re.fullmatch(_LIMIT, spelt) else Role.NONE
+
+
 def is_share_developed(header: str) -> bool:
     """Such as "% reported", which is 1 over the factor to ultimate."""
     return bool(re.fullmatch(_SHARE_DEVELOPED, words.words_of(header.replace("%", " percent "))))
 
 
 def looks_like_profile(headers: Sequence[str]) -> bool:
-    found = {premium_role(header, "profile") for header in headers}
+    found = {premium_role(header, "profile") or policy_role(header) for header in headers}
     return "premium" in found and not found.isdisjoint(SIZES)

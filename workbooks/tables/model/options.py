@@ -10,7 +10,7 @@ from workbooks.tables.model.roles import FILTERS, OF_HISTORY, OF_LOSSES, OF_PROF
 from workbooks.tables.text import parted
 
 ROLE_WORDS = {role.word: role for role in OF_LOSSES}
-PROFILE_WORDS = tuple(role.word for role in OF_PROFILE)
+PROFILE_WORDS = (*(role.word for role in OF_PROFILE), "ilf")
 HISTORY_WORDS = tuple(role.word for role in OF_HISTORY)
 TABLE_WORDS = (
     *("years", *ROLE_WORDS, "basis", "table", "samples", "uncertainty", "tail", "below", "decimal", "percent", "sheet"),
@@ -99,4 +99,5 @@ class ReadOptions(Mapping[str, str]):
         stated = self.get("table", "").lower()
         if stated == AS_HISTORY:
             return "history"
-        return "profile" if stated == "profile" or (not stated and self.keys() & set(PROFILE_WORDS)) else None
+        implied = not stated and self.keys() & set(PROFILE_WORDS) - {"deductible"}
+        return "profile" if stated == "profile" or implied else None

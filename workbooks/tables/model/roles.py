@@ -38,6 +38,7 @@ class Role(StrEnum):
     BAND_TO = "band to"
     RISKS = "risks"
     C = "c"
+    DEDUCTIBLE = "deductible"
     LOSS_RATIO = "loss ratio"
     INDEX = "index"
     ON_LEVEL = "on level"
@@ -77,7 +78,10 @@ FILTERS = (
     Role.CATALOGUE,
 )
 """The roles that tell apart several tables in one file."""
-OF_PROFILE = (Role.LOSS_RATIO, Role.C, Role.SUM_INSURED, Role.RISKS, Role.BAND, Role.BAND_FROM, Role.BAND_TO)
+OF_PROFILE = (
+    *(Role.LOSS_RATIO, Role.C, Role.SUM_INSURED, Role.RISKS),
+    *(Role.BAND, Role.BAND_FROM, Role.BAND_TO, Role.DEDUCTIBLE),
+)
 OF_HISTORY = (Role.INDEX, Role.ON_LEVEL, Role.RATE_CHANGE, Role.DEVELOPMENT)
 OF_LOSSES = (
     *(Role.LOSS, Role.YEAR, Role.DATE, *IDS, Role.WEIGHT, Role.PROBABILITY, Role.RATE, *POINTS),

@@ -7,7 +7,7 @@ import numpy as np
 
 from engine.arrays import Flags, Floats, Real
 from engine.checks import InputError, show
-from workbooks.tables.headers import premium_role
+from workbooks.tables.headers import policy_role, premium_role
 from workbooks.tables.model import SIZES, Column, Role, Table, UnsettledError
 from workbooks.tables.premium.bands import Bands, bands_of, holds_bands
 from workbooks.tables.text import label, words
@@ -45,7 +45,11 @@ def risk_sizes(table: Table) -> Floats:
     if (sizes := _for_one_risk(table, column, amounts, bands)) is None:
         table.note(f"{column.quoted} is taken for each band's total")
         return _middles(table, bands)
-    _require_premiums_unit(table, table.use(column.role, "size of a risk"), table.unit_of(column).size)
+    require_premiums_unit(
+        table,
+        table.use(column.role, "policy limit" if "ilf" in table.options else "size of a risk"),
+        table.unit_of(column).size,
+    )
     return sizes
 
 
@@ -85,14 +89,15 @@ def _middles(table: Table, bands: Bands | None) -> Floats:
             f"the band in row {table.row(open_ended)} has no top, so the size of its risks is unknown: "
             "give it one, or add a column of average sum insured"
         )
-    _require_premiums_unit(table, bands.columns[0], bands.unit)
+    require_premiums_unit(table, bands.columns[0], bands.unit)
     table.note("Each band's risks are taken at its middle")
     return np.where(written, (bands.low + bands.high) / 2, 0)
 
 
 def _for_one_risk(table: Table, column: Column, amounts: Floats, bands: Bands | None) -> Floats | None:
     """A column of amounts may be for one risk, or the total of the row's. It is None for a total that has no count."""
-    is_average = premium_role(column.name, "profile") == Role.AVERAGE
+    is_limit = policy_role(column.name) == Role.SUM_INSURED and not column.says(_TOTAL)
+    is_average = is_limit or premium_role(column.name, "profile") == Role.AVERAGE
     counts = [] if is_average and "risks" not in table.options else table.having(Role.RISKS)
     if counts:
         risks = table.numbers(Role.RISKS, hint=": enter the number, or add risks=none to the terms")
@@ -169,7 +174,7 @@ def _averaged(table: Table, column: Column, count: Column) -> Floats:
     return table.lenient(column) / np.where(risks > 0, risks, 1)
 
 
-def _require_premiums_unit(table: Table, column: Column, unit: float) -> None:
+def require_premiums_unit(table: Table, column: Column, unit: float) -> None:
     """The number of claims is premium over size, so the two must be in one unit."""
     if unit != table.unit_of(table.loss).size:
         raise InputError(
