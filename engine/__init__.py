@@ -55,10 +55,13 @@ from engine.losses.families import Burr, Gamma, GeneralisedPareto, Lognormal, No
 from engine.losses.piecewise_pareto import PiecewisePareto
 from engine.notation.contract import parse_assumptions, parse_layer, parse_terms
 from engine.notation.models import parse_loss, parse_transform, write_loss
+from engine.notation.quota_share import parse_quota_share
 from engine.programme.assumptions import Assumptions
 from engine.programme.layer import Layer
 from engine.programme.match import match_assumptions
 from engine.programme.price import LayerPrice, price_programme
+from engine.programme.proportional.price import QuotaSharePrice
+from engine.programme.proportional.terms import QuotaShare
 from engine.programme.rate_change import RateChange
 from engine.rating.burning import burning_cost
 from engine.rating.damage import exposure_curve
@@ -97,6 +100,8 @@ __all__ = [
     "Outcomes",
     "PiecewisePareto",
     "ProportionalHazard",
+    "QuotaShare",
+    "QuotaSharePrice",
     "RateChange",
     "Simulation",
     "SinglePayment",
@@ -141,6 +146,7 @@ __all__ = [
     "parse_assumptions",
     "parse_layer",
     "parse_loss",
+    "parse_quota_share",
     "parse_terms",
     "parse_transform",
     "partial_moment",

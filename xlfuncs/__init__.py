@@ -69,6 +69,7 @@ from xlfuncs.functions.premiums import (
     TRANSFORM_CALIBRATE,
 )
 from xlfuncs.functions.programme import MATCH_ASSUMPTIONS, PRICE_PROGRAMME
+from xlfuncs.functions.quota_share import QUOTA_SHARE
 from xlfuncs.functions.rate_change import RATE_CHANGE
 from xlfuncs.functions.rating import BURNING_COST, EXPOSURE_CURVE, FIT_TABLE, LOSS_FIT, LOSS_MATCH
 from xlfuncs.functions.reading import LOSS_READ_AS
@@ -157,6 +158,7 @@ __all__ = [
     "POINT_RISKLOAD",
     "POINT_ROE",
     "PRICE_PROGRAMME",
+    "QUOTA_SHARE",
     "RATE_CHANGE",
     "SECOND_EVENT_ROL",
     "SHARE_RISKLOAD",
