@@ -18,11 +18,16 @@ _STEPS = (0.8, 0.65, 0.5, 0.35, 0.2, 0.1, 0.03, 0.01, 1e-3, 1e-5, 1e-8, 1e-12, 0
 
 
 def implied_r(
-    loss: AnyLoss, premium: float, attachment: float = 0.0, limit: float = math.inf, terms: Terms = NO_TERMS
+    loss: AnyLoss,
+    premium: float,
+    attachment: float = 0.0,
+    limit: float = math.inf,
+    terms: Terms = NO_TERMS,
+    risk_free: float | None = None,
 ) -> float:
     """The r at which the PH premium equals a quoted upfront premium (Example 3)."""
     checks.positive("premium", premium)
-    price = cache(lambda r: float(pht_premium(loss, r, attachment, limit, terms)))
+    price = cache(lambda r: float(pht_premium(loss, r, attachment, limit, terms, risk_free)))
     if premium <= price(1.0) * (1 + 1e-12):
         if premium >= price(1.0) * (1 - 1e-12):
             return 1.0

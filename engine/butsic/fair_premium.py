@@ -9,10 +9,14 @@ from engine import checks
 from engine.arrays import Real
 from engine.butsic.layer_beta import weighted_beta
 from engine.butsic.point_curves import point_beta, point_risk_load
-from engine.layers.cover import AnyLoss, checked_layers, covers, model_of
+from engine.layers.cover import AnyLoss, checked_layers, covers, model_of, premiums_worth
 from engine.layers.figures import layer_mean, premiums_paid
+from engine.layers.payout import Payout, discount, years_held
 from engine.layers.terms import NO_TERMS, Terms
 from engine.layers.transforms import Transform
+
+_IN_A_YEAR = (1.0,)
+"""The paper's own payout."""
 
 
 @dataclass(frozen=True)
@@ -47,6 +51,18 @@ class FairPremium:
     _weighted_beta: Real
     _market_premiums: Real
     _expected_premiums: Real
+    _payout: Payout = ()
+
+    @property
+    def _discount(self) -> float:
+        return discount(self._payout or _IN_A_YEAR, self.cost.risk_free)
+
+    @property
+    def _years_held(self) -> float:
+        return years_held(self._payout or _IN_A_YEAR, self.cost.risk_free)
+
+    def _worth(self, premiums: Real) -> Real:
+        return premiums_worth(premiums, discount(self._payout, self.cost.risk_free))
 
     @property
     def beta(self) -> Real:
@@ -64,20 +80,20 @@ class FairPremium:
 
     @property
     def discounted_loss(self) -> Real:
-        return self.expected_loss / (1 + self.cost.risk_free)
+        return self.expected_loss * self._discount
 
     @property
     def risk_load(self) -> Real:
-        return (self.certainty_equivalent - self.expected_loss) / (1 + self.cost.risk_free)
+        return (self.certainty_equivalent - self.expected_loss) * self._discount
 
     @property
     def capital_cost(self) -> Real:
-        return self.cost.tax_cost * self.capital
+        return self.cost.tax_cost * self.capital * self._years_held
 
     @property
     def premium(self) -> Real:
         """The upfront premium (eq. A6.1)."""
-        return (self.discounted_loss + self.risk_load + self.capital_cost) / self._market_premiums
+        return (self.discounted_loss + self.risk_load + self.capital_cost) / self._worth(self._market_premiums)
 
     @property
     def loss_ratio(self) -> Real:
@@ -87,12 +103,15 @@ class FairPremium:
     def return_on_equity(self) -> Real:
         """Eq. A6.5."""
         rate = self.cost.risk_free
-        profit = self.premium * self._expected_premiums * (1 + rate) - self.expected_loss
-        return (1 - self.cost.tax_rate) * (rate + _ratio("return on equity", profit, self.capital, "capital"))
+        profit = (self.premium * self._worth(self._expected_premiums) - self.discounted_loss) * (1 + rate)
+        return (1 - self.cost.tax_rate) * (
+            rate + _ratio("return on equity", profit, self.capital * self._years_held, "capital")
+        )
 
     def printed_return_on_equity(self, overall_load: float) -> Real:
         """Eq. 4.2 as printed, which divides by 1 + the whole loss's load where A6.5 gives the layer's own."""
-        return _return_on_equity(self.cost, self.load_ratio, self.capital_ratio, overall_load)
+        longer = self._years_held / (self._discount * (1 + self.cost.risk_free))
+        return _return_on_equity(self.cost, self.load_ratio, self.capital_ratio * longer, overall_load)
 
 
 def _ratio(name: str, top: Real, bottom: Real, bottom_name: str) -> Real:
@@ -113,7 +132,10 @@ def fair_premium(
     cost: CapitalCost,
     terms: Terms = NO_TERMS,
 ) -> FairPremium:
-    """Price layers whose losses are paid after one year. Betas and capital are taken under the transform."""
+    """Betas and capital are taken under the transform.
+
+    Losses are paid after one year, or by the terms' payout. Capital is then held each year for the share still unpaid.
+    """
     attachment, limit = checked_layers(attachment, limit)
     model = model_of(loss)
     parts = [
@@ -126,7 +148,7 @@ def fair_premium(
     mean, weighted = terms.share * mean, terms.share * weighted
     capital = (cost.line_capital_ratio * mean + cost.line_factor * (weighted - mean)) / (1 + cost.risk_free)
     expected, expected_paid = (f(model, attachment, limit, terms) for f in (layer_mean, premiums_paid))
-    return FairPremium(cost, expected, mean, capital, weighted, paid, expected_paid)
+    return FairPremium(cost, expected, mean, capital, weighted, paid, expected_paid, terms.payout)
 
 
 def overall_load(loss: AnyLoss, transform: Transform | None) -> float:

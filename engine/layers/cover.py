@@ -3,14 +3,15 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import cast
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from engine import checks
-from engine.arrays import Floats, Real
+from engine.arrays import Floats, Real, Shaped
 from engine.checks import InputError
-from engine.layers.terms import Terms, in_money, most_paid
+from engine.layers.terms import Terms, in_money, most_paid, moved
 from engine.layers.transforms import Calibrated, LocationShift, Transform
 from engine.losses.curve import ExceedanceCurve
 from engine.losses.distortion import IDENTITY, Distortion
@@ -59,9 +60,14 @@ class Cover:
             paid[layer] += rates @ used / limit
         return paid
 
-    def premium(self) -> Floats:
+    def premium(self, discount: float = 1.0) -> Floats:
         """The upfront premium for the share."""
-        return self.terms.share * self.moments().mean / self.premiums_paid()
+        return discount * self.terms.share * self.moments().mean / premiums_worth(self.premiums_paid(), discount)
+
+
+def premiums_worth(paid: Shaped, discount: float) -> Shaped:
+    """What so many premiums are worth today. The first is upfront, and the rest are paid with the losses."""
+    return cast(Shaped, 1 + discount * (paid - 1))
 
 
 def model_of(loss: AnyLoss, low: Real = 0.0, high: Real = math.inf, transform: Transform | None = None) -> Loss:
@@ -105,6 +111,7 @@ def covers(loss: AnyLoss, attachment: Floats, limit: Floats, terms: Terms, trans
     if terms.of_premium:
         each = (in_money(terms, a, w) for a, w in zip(attachment.tolist(), limit.tolist(), strict=True))
         return [covers(loss, np.array([a]), np.array([w]), own, transform)[0] for a, w, own in each]
+    attachment, limit, terms = moved(terms, attachment, limit)
     if terms.reinstated and np.isinf(limit).any():
         raise InputError("reinstatements need a limit to reinstate: give the layer one, or leave them out")
     most = np.full(len(limit), most_paid(terms, limit))

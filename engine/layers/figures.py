@@ -11,7 +11,8 @@ from engine import checks
 from engine.arrays import Floats, Real
 from engine.checks import InputError
 from engine.layers.cover import AnyLoss, Cover, checked_layers, for_each_layer, model_of
-from engine.layers.terms import NO_TERMS, Terms
+from engine.layers.payout import discount
+from engine.layers.terms import NO_TERMS, Terms, moved
 from engine.layers.transforms import ProportionalHazard, TailValueAtRisk, Transform
 from engine.losses.curve import ExceedanceCurve
 from engine.losses.distribution import Distribution
@@ -48,10 +49,19 @@ def layer_premium(
 
 
 def pht_premium(
-    loss: AnyLoss, r: float, attachment: Real = 0.0, limit: Real = math.inf, terms: Terms = NO_TERMS
+    loss: AnyLoss,
+    r: float,
+    attachment: Real = 0.0,
+    limit: Real = math.inf,
+    terms: Terms = NO_TERMS,
+    risk_free: float | None = None,
 ) -> Real:
-    """The upfront premium under the proportional hazard transform (Steinbach's H[X; r])."""
-    return layer_premium(loss, ProportionalHazard(r), attachment, limit, terms)
+    """The upfront premium under the proportional hazard transform (Steinbach's H[X; r]).
+
+    A payout is discounted at `risk_free`.
+    """
+    v = discount(terms.payout, risk_free)
+    return for_each_layer("premium", lambda c: c.premium(v), loss, attachment, limit, terms, ProportionalHazard(r))
 
 
 def premiums_paid(loss: AnyLoss, attachment: Real = 0.0, limit: Real = math.inf, terms: Terms = NO_TERMS) -> Real:
@@ -107,7 +117,7 @@ def exhaust_probability(
     basis = basis and checks.choose("basis", basis, ("year", "event"))
     if basis == "event":
         checks.require(not terms.of_premium, "of_premium= makes a stop loss, on the year's total: use the year basis")
-        attachment, limit = checked_layers(attachment, limit)
+        attachment, limit, terms = moved(terms, *checked_layers(attachment, limit))
         model_of(loss, attachment + limit, attachment + limit)
 
     def measure(cover: Cover) -> Floats:

@@ -29,6 +29,7 @@ def loss_ep(loss: AnyLoss, return_period: Real, basis: str | None = None, terms:
     basis = checks.choose("basis", basis or own, ("aep", "oep"))
     if terms.of_premium and (basis == "oep" or not (terms.aad or math.isfinite(terms.aal))):
         raise InputError("of_premium= applies here only to aad= and aal=, on the aep basis: leave it out")
+    checks.require(terms.index_clause is None, "a return-period loss comes before any layer: leave out index_clause=")
     terms = in_money(terms)[2]
     if terms.reinstated or terms.event_limit or (basis == "oep" and (terms.aad or terms.aal != math.inf)):
         raise InputError(

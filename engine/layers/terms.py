@@ -1,13 +1,15 @@
 """The annual terms of a treaty, which apply after the layer has taken its part of each event."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import cast
 
 import numpy as np
 
 from engine import checks
-from engine.arrays import Real
+from engine.arrays import Real, Shaped
 from engine.checks import InputError
+from engine.layers.payout import Payout, index_factor, yearly_shares
 
 LARGEST_FRACTION = 10.0
 """Of a premium. A stop loss's amount that is larger must be money, or lack its percent sign."""
@@ -32,8 +34,18 @@ class Terms:
     of_premium: float | None = None
     event_limit: float | None = None
     """With it the layer applies to each claim of a listing, and pays no more than this for one event."""
+    payout: Payout = ()
+    """The shares of the recoveries that are paid at the ends of years 1, 2, 3 and so on. It may be cumulative."""
+    index_clause: float | None = None
+    """The expected yearly rise of an index that moves the attachment and the limit."""
+    index_margin: float = 0.0
+    """The index is ignored until it has risen by more than this, and then counts in full."""
+    index_excess: float = 0.0
+    """Only the index's rise beyond this counts."""
 
     def __post_init__(self) -> None:
+        object.__setattr__(self, "payout", yearly_shares(self.payout) if len(self.payout) else ())
+        self._check_index()
         if self.event_limit is not None:
             checks.require(self.event_limit > 0, "event_limit must be above 0")
             checks.require(not self.of_premium, "event_limit= is for a layer on each claim, and of_premium= is not one")
@@ -68,6 +80,30 @@ class Terms:
                 "give one rate for all, or one for each"
             )
 
+    def _check_index(self) -> None:
+        softened = [name for name in ("index_margin", "index_excess") if checks.fraction(name, getattr(self, name))]
+        if self.index_clause is None:
+            checks.require(not softened, f"{''.join(softened[:1])}= needs index_clause=, the index's yearly rise")
+            return
+        rise = checks.fraction("index_clause", self.index_clause)
+        message = "index_clause is {}%, but is the index's expected rise each year, such as 4%"
+        checks.require(rise <= 0.5, message, 100 * rise)
+        message = "index_clause= needs payout=, since the layer moves by when its claims are paid: add that"
+        checks.require(bool(self.payout), message)
+        checks.require(len(softened) < 2, "index_margin= and index_excess= are two kinds of clause: give one")
+        checks.require(not self.of_premium, "index_clause= is for a layer on each claim, and of_premium= is not one")
+
+    @property
+    def index_factor(self) -> float:
+        """What the index clause multiplies the attachment and the limit by."""
+        if self.index_clause is None:
+            return 1.0
+        return index_factor(self.payout, self.index_clause, self.index_margin, self.index_excess)
+
+    @property
+    def unindexed(self) -> "Terms":
+        return self if self.index_clause is None else replace(self, index_clause=None, index_margin=0, index_excess=0)
+
     @property
     def paid(self) -> bool:
         """Whether any reinstatement costs a premium."""
@@ -82,16 +118,25 @@ class Terms:
 NO_TERMS = Terms()
 
 
+def moved(terms: Terms, attachment: Shaped, limit: Shaped) -> tuple[Shaped, Shaped, Terms]:
+    """The layer where any index clause moves it, and the other terms, which stay as written."""
+    factor = terms.index_factor
+    return cast(Shaped, attachment * factor), cast(Shaped, limit * factor), terms.unindexed
+
+
 def in_money(terms: Terms, attachment: float = 0.0, limit: float = math.inf) -> tuple[float, float, Terms]:
-    """The same cover with no `of_premium`. A stop loss takes every loss whole, and its aad and aal do the rest."""
+    """The same cover with no index clause and no `of_premium`.
+
+    A stop loss takes every loss whole, and its aad and aal do the rest.
+    """
     if (premium := terms.of_premium) is None:
-        return attachment, limit, terms
+        return moved(terms, attachment, limit)
     message = " is {0}, but with of_premium= it is a fraction of that premium: write it as a percentage, such as 105%"
     for name, amount in {"attachment": attachment, "limit": limit, "aad": terms.aad, "aal": terms.aal}.items():
         checks.require(amount <= LARGEST_FRACTION or amount == math.inf, name + message, amount)
     start, width = attachment + terms.aad, min(max(limit - terms.aad, 0), terms.aal)
     aad, aal = (float(f"{fraction * premium:.15g}") for fraction in (start, width))
-    return 0.0, math.inf, Terms(aad, aal, share=terms.share)
+    return 0.0, math.inf, Terms(aad, aal, share=terms.share, payout=terms.payout)
 
 
 def most_paid(terms: Terms, limit: Real) -> Real:

@@ -10,14 +10,16 @@ from engine.checks import InputError, quote
 from engine.layers.cover import AnyLoss
 from engine.layers.terms import LARGEST_FRACTION, NO_TERMS, Terms
 from engine.layers.units import Magnitude
-from engine.notation import reinstatements, syntax
+from engine.notation import payouts, reinstatements, syntax
 from engine.notation.adjustments import ADJUSTING_WORDS
 from engine.notation.quotes import quoted
 from engine.programme.assumptions import UNITS, Assumptions, never_set
 from engine.programme.layer import Layer
 from engine.programme.match import Match
 
-TERM_WORDS = ("aad", "aal", "reinstatements", "reinstatement_rate", "share", "of_premium", "event_limit")
+INDEX_WORDS = ("index_clause", "index_margin", "index_excess")
+_NUMBER_WORDS = ("aad", "aal", "reinstatements", "share", "of_premium", "event_limit", *INDEX_WORDS)
+TERM_WORDS = (*_NUMBER_WORDS[:3], "reinstatement_rate", *_NUMBER_WORDS[3:6], "payout", *INDEX_WORDS)
 _ASSUMPTION = re.compile(rf"(?:^|[,;]) ?({'|'.join(f.name for f in fields(Assumptions))}) ?=", re.IGNORECASE)
 _ADJUSTING = re.compile(rf"(?:^|[,;]) ?({'|'.join(ADJUSTING_WORDS)}) ?=", re.IGNORECASE)
 
@@ -35,7 +37,8 @@ def term_settings(text: str, other_words: Iterable[str] = ()) -> dict[str, str]:
     words = (*TERM_WORDS, *other_words)
     if (misplaced := _ADJUSTING.search(text)) and misplaced[1].lower() not in words:
         raise InputError(f"{misplaced[1]}= applies to the loss, and not to one layer: give it with every layer's terms")
-    return reinstatements.spelt_out(syntax.settings("term", reinstatements.without_commas(text), words))
+    text = payouts.without_commas(reinstatements.without_commas(text))
+    return reinstatements.spelt_out(syntax.settings("term", text, words))
 
 
 def terms_from(given: dict[str, str]) -> Terms:
@@ -60,16 +63,21 @@ def terms_from(given: dict[str, str]) -> Terms:
     if given.get("of_premium", "").endswith("%"):
         raise InputError("of_premium is the premium itself, in money, such as of_premium=80m")
     per_event = number("event_limit", math.inf) if "event_limit" in given else None
-    return Terms(number("aad", 0.0), number("aal", math.inf), count, rates, number("share", 1.0), premium, per_event)
+    annual = number("aad", 0.0), number("aal", math.inf), count, rates, number("share", 1.0)
+    payout = payouts.parse_payout(given["payout"]) if "payout" in given else ()
+    rise = number("index_clause", 0.0) if "index_clause" in given else None
+    return Terms(*annual, premium, per_event, payout, rise, number("index_margin", 0.0), number("index_excess", 0.0))
 
 
 def settings_of(terms: Terms) -> dict[str, str]:
     """The settings that give these terms."""
-    numbers = {name: getattr(terms, name) for name in TERM_WORDS if name != "reinstatement_rate"}
+    numbers = {name: getattr(terms, name) for name in _NUMBER_WORDS}
     given = {name: syntax.write_number(value) for name, value in numbers.items() if value != getattr(NO_TERMS, name)}
     if terms.reinstatement_rates:
         given["reinstatements"] = syntax.write_number(terms.reinstatements)
         given["reinstatement_rate"] = "/".join(map(syntax.write_number, terms.reinstatement_rates))
+    if terms.payout:
+        given["payout"] = payouts.write_payout(terms.payout)
     return given
 
 

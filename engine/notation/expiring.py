@@ -42,13 +42,14 @@ def parse_expiring(
 def _like(layer: Layer, written: LayerText, premium_known: bool) -> tuple[LayerText, dict[str, str]]:
     """The text, and the terms that it takes from the layer. Beside a stop loss, it is a stop loss too."""
     terms = settings_of(layer.as_written.terms)
-    share = {"share": terms["share"]} if "share" in terms else {}
+    share = {word: text for word, text in terms.items() if word in ("share", "payout")}
     small = all(amount <= LARGEST_FRACTION for amount in (written.attachment, written.limit) if math.isfinite(amount))
     if layer.of_premium and small and (written.attachment or math.isfinite(written.limit)):
         return written, terms
     if "of_premium" in written.settings or (written.in_percent and premium_known):
         return written, share
+    in_force = settings_of(layer.unmoved.terms)
     if is_stop_loss(layer) and written.attachment and not written.settings.keys() & {"aad", "aal"}:
         annual = {"aad": syntax.write_number(written.attachment), "aal": syntax.write_number(written.limit)}
-        return replace(written, attachment=0.0, limit=layer.limit), settings_of(layer.terms) | annual
-    return written, settings_of(layer.terms)
+        return replace(written, attachment=0.0, limit=layer.unmoved.limit), in_force | annual
+    return written, in_force

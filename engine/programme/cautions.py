@@ -105,15 +105,16 @@ def _premiums(names: list[str]) -> str:
 
 def _out_of_bounds(p: Pricing) -> Iterator[Caution]:
     """Of each method's expected premium and the quote's, reinstatement premiums included."""
-    risk, totals = p.risk, {}
+    risk, upfront = p.risk, {}
     premiums: dict[str, Callable[[], float]] = {name: partial(p.premium, name) for name in p.methods}
     for name, premium in (premiums | {"quoted": p.net_quote}).items():
         with suppress(InputError):
-            totals[name] = premium() * risk.premiums_paid
-    if dear := [name for name, total in totals.items() if total > risk.most * (1 + 1e-6)]:
+            upfront[name] = premium()
+    if dear := [name for name, premium in upfront.items() if premium * risk.premiums_paid > risk.most * (1 + 1e-6)]:
         yield OnPrice.TOO_DEAR(premiums=_premiums(dear), most=roughly(risk.most))
-    discounted = risk.expected_loss / (1 + p.assumptions.risk_free) ** p.assumptions.years_to_pay
-    if cheap := [name for name, total in totals.items() if total < discounted * (1 - 1e-6)]:
+    in_one_payment = risk.expected_loss / (1 + p.assumptions.risk_free) ** p.assumptions.years_to_pay
+    discounted = risk.discounted_loss if risk.layer.terms.payout else in_one_payment
+    if cheap := [name for name, premium in upfront.items() if premium * risk.premiums_worth < discounted * (1 - 1e-6)]:
         counted = {"costs": "quoted" in cheap and p.kept < 1, "reinstatement premiums": risk.layer.terms.paid}
         net = listed([name for name, counts in counted.items() if counts])
         after = f", after {net}" if net else ""
@@ -144,6 +145,8 @@ def _defaults(p: Pricing) -> Iterator[Caution]:
     """Those behind the technical premium, if there is one."""
     p.technical()
     used = {f.name for method in p.weighted() for f in fields(method)}
+    if p.risk.layer.terms.payout:
+        used = used - {"years_to_pay"} | {"risk_free"}
     if names := [name for name in never_set(p.assumptions) if name in used]:
         unset = ", ".join(f"{name}={written_default(name)}" for name in names)
         if parameters := [method.parameter for method in p.weighted() if method.parameter in names]:

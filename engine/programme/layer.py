@@ -12,8 +12,9 @@ from engine import checks
 from engine.arrays import Real
 from engine.checks import InputError, show
 from engine.layers import figures
-from engine.layers.cover import AnyLoss, Cover, covers
+from engine.layers.cover import AnyLoss, Cover, covers, premiums_worth
 from engine.layers.net import Net, upfront_premium
+from engine.layers.payout import discount
 from engine.layers.terms import NO_TERMS, Terms, in_money
 from engine.losses.discrete import Outcomes
 from engine.losses.events import YearTable
@@ -23,7 +24,7 @@ T = TypeVar("T")
 
 
 class Written(NamedTuple):
-    """A cover as it was given, which for a stop loss may be in fractions of a premium."""
+    """A cover as it was given, before any index clause moves it. A stop loss may be in fractions of a premium."""
 
     attachment: float
     limit: float
@@ -35,24 +36,24 @@ class Layer:
     """Limit xs attachment, with its terms. `quote` is an upfront premium for the share, in money.
 
     Its amounts are always money. Given terms with `of_premium`, it becomes the stop loss that they mean: unlimited
-    xs 0, with an aad and an aal. `as_written` then has the fractions.
+    xs 0, with an aad and an aal. Given an index clause, it becomes the layer as moved. `as_written` has what was given.
     """
 
     attachment: float = 0.0
     limit: float = math.inf
     terms: Terms = NO_TERMS
     quote: float | None = None
-    fractions: Written | None = field(default=None, repr=False, kw_only=True)
+    written: Written | None = field(default=None, repr=False, kw_only=True)
 
     def __post_init__(self) -> None:
         checks.not_negative("attachment", self.attachment)
         checks.not_negative("limit", self.limit, infinite=True)
-        if self.terms.of_premium:
-            object.__setattr__(self, "fractions", Written(self.attachment, self.limit, self.terms))
+        if self.terms.of_premium or self.terms.index_clause is not None:
+            object.__setattr__(self, "written", Written(self.attachment, self.limit, self.terms))
             for name, value in zip(Written._fields, in_money(self.terms, self.attachment, self.limit), strict=True):
                 object.__setattr__(self, name, value)
-        elif (was := self.fractions) and in_money(was.terms, *was[:2]) != (self.attachment, self.limit, self.terms):
-            object.__setattr__(self, "fractions", None)  # this is a changed copy, which they no longer describe
+        elif (was := self.written) and in_money(was.terms, *was[:2]) != (self.attachment, self.limit, self.terms):
+            object.__setattr__(self, "written", None)  # this is a changed copy, which that no longer describes
         if self.quote is not None:
             least = 1e-5 * min(self.limit, self.terms.aal) * self.terms.share if math.isfinite(self.limit) else 0
             message = "quote is {}, which is money, and under 0.001% of the limit: is it a rate on line?"
@@ -60,12 +61,27 @@ class Layer:
 
     @property
     def as_written(self) -> Written:
-        return self.fractions or Written(self.attachment, self.limit, self.terms)
+        return self.written or Written(self.attachment, self.limit, self.terms)
 
     @property
     def of_premium(self) -> float | None:
         """The premium that it was written in fractions of, if it was."""
         return self.as_written.terms.of_premium
+
+    @property
+    def indexed(self) -> bool:
+        return self.as_written.terms.index_clause is not None
+
+    @property
+    def unmoved(self) -> Written:
+        """In money, but with any index clause still to be applied."""
+        return self.as_written if self.indexed else Written(self.attachment, self.limit, self.terms)
+
+    @property
+    def unindexed(self) -> "Layer":
+        """The same layer with no index clause."""
+        attachment, limit, terms = self.as_written
+        return Layer(attachment, limit, terms.unindexed, self.quote) if self.indexed else self
 
     @property
     def name(self) -> str:
@@ -79,7 +95,7 @@ def is_aggregate(layer: Layer) -> bool:
     """Whether what is sold is the aggregate limit: the limit is larger, or only caps the claims of a stop loss."""
     terms = layer.terms
     stop_loss = layer.attachment == 0 and terms.aad > 0 and not terms.reinstated
-    return math.isfinite(terms.aal) and (stop_loss or terms.aal < layer.limit)
+    return math.isfinite(terms.aal) and (stop_loss or terms.aal < layer.unmoved.limit)
 
 
 def is_stop_loss(layer: Layer) -> bool:
@@ -89,8 +105,8 @@ def is_stop_loss(layer: Layer) -> bool:
 
 
 def line_of(layer: Layer) -> float:
-    """What a rate on line is a rate on, for the share."""
-    line = layer.terms.aal if is_aggregate(layer) else layer.limit
+    """What a rate on line is a rate on, for the share. An index clause does not move it."""
+    line = layer.terms.aal if is_aggregate(layer) else layer.unmoved.limit
     checks.require(math.isfinite(line) and line * layer.terms.share > 0, "a rate on line needs a limit")
     return line * layer.terms.share
 
@@ -128,13 +144,13 @@ class Memo:
 
 
 class Risk:
-    """What the methods ask about one layer on one loss. It depends on no assumption.
+    """What the methods ask about one layer on one loss. Its one assumption is the rate that discounts a payout.
 
-    A net figure is of the recoveries less the reinstatement premiums, at a given upfront premium.
+    A net figure is of the recoveries less the reinstatement premiums, at a given upfront premium, and undiscounted.
     """
 
-    def __init__(self, loss: AnyLoss, layer: Layer) -> None:
-        self.loss, self.layer, self.memo = loss, layer, Memo()
+    def __init__(self, loss: AnyLoss, layer: Layer, risk_free: float | None = None) -> None:
+        self.loss, self.layer, self.risk_free, self.memo = loss, layer, risk_free, Memo()
         self.cover = layer.attachment, layer.limit, layer.terms
 
     def _measured(self, measure: Callable[..., Real], *before: float) -> float:
@@ -166,10 +182,27 @@ class Risk:
         """The expected total premium, reinstatement premiums included, for each 1 of upfront premium."""
         return self._measured(figures.premiums_paid)
 
+    @cached_property
+    def discount(self) -> float:
+        """What each 1 of loss, or of reinstatement premium, is worth today. It is 1 without a payout."""
+        return discount(self.layer.terms.payout, self.risk_free)
+
+    @property
+    def discounted_loss(self) -> float:
+        return self.discount * self.expected_loss
+
+    @property
+    def premiums_worth(self) -> float:
+        return premiums_worth(self.premiums_paid, self.discount)
+
+    @cached_property
+    def unindexed(self) -> "Risk":
+        return Risk(self.loss, self.layer.unindexed, self.risk_free) if self.layer.indexed else self
+
     @property
     def pure_premium(self) -> float:
-        """The upfront premium that, with its reinstatement premiums, just meets the expected loss."""
-        return self.expected_loss / self.premiums_paid
+        """The upfront premium that, with its reinstatement premiums, just meets the discounted loss."""
+        return self.discounted_loss / self.premiums_worth
 
     @property
     def attaching_period(self) -> float:
@@ -232,7 +265,7 @@ class Risk:
 
     def upfront(self, price: Callable[[float], float]) -> float:
         """The premium that equals `price`, which is a method's price of the net loss at a premium."""
-        return upfront_premium(price, self.premiums_paid)
+        return upfront_premium(price, self.premiums_worth)
 
     def rate_on_line(self, premium: float) -> float:
         return premium / line_of(self.layer)

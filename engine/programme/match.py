@@ -13,6 +13,7 @@ from engine.numerics.roots import solve
 from engine.programme.assumptions import Assumptions, in_use, kept_after_costs, methods_under
 from engine.programme.layer import Layer, Risk
 from engine.programme.methods.method import Method
+from engine.programme.pricing import risk_under
 
 _RETREATS = 14
 
@@ -33,7 +34,8 @@ def match_assumptions(
     gross premium, reinstatement premiums included.
     """
     assumptions = assumptions or Assumptions()
-    risks = [Risk(loss, layer) for layer in programme if layer.quote is not None or loss_ratio is not None]
+    matched = [layer for layer in programme if layer.quote is not None or loss_ratio is not None]
+    risks = [risk_under(assumptions, loss, layer) for layer in matched]
     checks.require(len(risks) > 0, "there is nothing to match: give a layer its quote, or give a loss ratio")
     try:
         for risk in risks:

@@ -8,10 +8,10 @@ from engine.checks import InputError
 from engine.layers.cover import AnyLoss
 from engine.programme.assumptions import Assumptions
 from engine.programme.cautions import cautions_on
-from engine.programme.layer import Layer, Memo, Risk
-from engine.programme.pricing import Pricing
+from engine.programme.layer import Layer, Memo
+from engine.programme.pricing import Pricing, risk_under
 from engine.programme.rate_change import RateChange
-from engine.programme.rows import ROWS, TABLE, at_foot
+from engine.programme.rows import LONG_TAIL, ROWS, TABLE, at_foot
 
 
 class LayerPrice:
@@ -22,7 +22,11 @@ class LayerPrice:
     """
 
     def __init__(self, loss: AnyLoss, layer: Layer, assumptions: Assumptions) -> None:
-        self.layer, self._pricing, self._memo = layer, Pricing(Risk(loss, layer), assumptions), Memo()
+        self.layer, self._pricing, self._memo = (
+            layer,
+            Pricing(risk_under(assumptions, loss, layer), assumptions),
+            Memo(),
+        )
 
     def figure(self, label: str) -> float:
         """The figure with this label, or an InputError that says why it has no value."""
@@ -35,7 +39,9 @@ class LayerPrice:
         values: dict[str, float | None] = {}
         reasons: dict[str, str] = {}
         assumed = self._pricing.assumptions
-        for label in (label for label in TABLE + at_foot(assumed) if ROWS[label].applies(self.layer, assumed)):
+        for label in (
+            label for label in TABLE + at_foot(assumed) + LONG_TAIL if ROWS[label].applies(self.layer, assumed)
+        ):
             try:
                 values[label] = self.figure(label)
             except InputError as error:

@@ -4,10 +4,17 @@ import math
 
 from engine import checks
 from engine.checks import InputError
-from engine.programme.assumptions import Assumptions, kept_after_costs, methods_under
+from engine.layers.cover import AnyLoss
+from engine.programme.assumptions import Assumptions, kept_after_costs, methods_under, never_set
 from engine.programme.blend import weights_of
-from engine.programme.layer import Memo, Risk, line_of
+from engine.programme.layer import Layer, Memo, Risk, line_of
 from engine.programme.methods.method import Method
+
+
+def risk_under(assumptions: Assumptions, loss: AnyLoss, layer: Layer) -> Risk:
+    if layer.terms.payout and "years_to_pay" not in never_set(assumptions):
+        raise InputError("payout= says when the losses are paid, and so does years_to_pay: leave years_to_pay out")
+    return Risk(loss, layer, assumptions.risk_free)
 
 
 class Pricing:

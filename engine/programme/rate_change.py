@@ -12,7 +12,7 @@ from engine.programme.assumptions import Assumptions
 from engine.programme.cautions import small_claims
 from engine.programme.layer import Layer, Memo, Risk
 from engine.programme.methods.method import Unit
-from engine.programme.pricing import Pricing
+from engine.programme.pricing import Pricing, risk_under
 
 
 class RateChange:
@@ -41,7 +41,7 @@ class RateChange:
 
     def _benchmark(self, layer: Layer, whose: str) -> float:
         def work_out() -> float:
-            risk = Risk(self._loss, layer)
+            risk = risk_under(self._assumed, self._loss, layer)
             risk.require_reached()
             premium = Pricing(risk, self._assumed).technical() if self._assumed.method else risk.pure_premium
             return checks.positive("the premium that adequacy is measured against", premium) / layer.terms.share
@@ -72,9 +72,10 @@ class RateChange:
 
 
 def _scaled(layer: Layer, factor: float) -> Layer:
-    terms = replace(layer.terms, aad=layer.terms.aad * factor, aal=layer.terms.aal * factor)
+    attachment, limit, terms = layer.unmoved
+    terms = replace(terms, aad=terms.aad * factor, aal=terms.aal * factor)
     terms = replace(terms, event_limit=terms.event_limit and terms.event_limit * factor)
-    return Layer(layer.attachment * factor, layer.limit * factor, terms)
+    return Layer(attachment * factor, limit * factor, terms)
 
 
 def _whole_quote(layer: Layer, lacking: str) -> float:

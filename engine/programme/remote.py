@@ -25,6 +25,9 @@ class Remote(NamedTuple):
         excess = self.size.slice(self.amount, math.inf, distortion).mean
         return float(self.risk.layer.terms.share * self.frequency**distortion.power * excess)
 
+    def worth(self, distortion: Distortion = IDENTITY) -> float:
+        return self.risk.discount * self.mean(distortion)
+
     def moments_without(self) -> tuple[float, float]:
         """About what the layer's mean and sd would be if it stopped at the amount."""
         layer, excess = self.risk.layer, self.size.slice(self.amount, math.inf, order=2)

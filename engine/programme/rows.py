@@ -1,11 +1,14 @@
 """The rows of a programme's table: each one's label, its unit, and how it is worked out."""
 
+import math
 from collections.abc import Callable
 from typing import NamedTuple
 
+from engine import checks
 from engine.butsic.layer_beta import layer_beta
+from engine.layers.payout import mean_time
 from engine.programme.assumptions import Assumptions, in_use
-from engine.programme.layer import Layer, line_of
+from engine.programme.layer import Layer, Risk, line_of
 from engine.programme.methods import METHODS
 from engine.programme.methods.kreps_investment import KrepsInvestment
 from engine.programme.methods.method import Method, Unit
@@ -17,10 +20,12 @@ class Row(NamedTuple):
     unit: Unit
     work_out: Callable[[Pricing], float]
     needs: tuple[str, ...] = ()
-    """The inputs without which a table leaves it out: "quote", or the names of assumptions."""
+    """The inputs without which a table leaves it out: "quote", "limit", or the names of terms or assumptions."""
 
     def applies(self, layer: Layer, assumptions: Assumptions) -> bool:
-        return all(getattr(layer if name == "quote" else assumptions, name) is not None for name in self.needs)
+        given = vars(assumptions) | vars(layer.as_written.terms) | {"quote": layer.quote}
+        given["limit"] = layer.limit if layer.limit < math.inf else None
+        return all(given[name] not in (None, ()) for name in self.needs)
 
 
 def key_of(label: str) -> str:
@@ -35,6 +40,17 @@ def _safety_level(p: Pricing) -> float:
 def _beta(p: Pricing) -> float:
     attachment, limit, terms = p.risk.cover
     return float(layer_beta(p.risk.loss, attachment, limit, None, terms))
+
+
+def _of_term(term: str, label: str, unit: Unit, work_out: Callable[[Risk], float], *more: str) -> Row:
+    needed = " and a ".join([f"{term}= in the terms", *more])
+
+    def given(p: Pricing) -> float:
+        checks.require(row.applies(p.risk.layer, p.assumptions), f"the {label} needs {needed}")
+        return work_out(p.risk)
+
+    row = Row(label, unit, given, (term, *more))
+    return row
 
 
 def _premium_rows(name: str, premium: Callable[[Pricing], float]) -> tuple[Row, ...]:
@@ -81,17 +97,27 @@ _ON_REQUEST = (
     Row("exhausting return period", "years", lambda p: p.risk.exhausting_period),
     Row("reinstatement premium", "money", lambda p: p.quote() * (p.risk.premiums_paid - 1), ("quote",)),
 )
+_LONG_TAIL = (
+    _of_term("payout", "discounted loss", "money", lambda risk: risk.discounted_loss),
+    _of_term("payout", "mean time to payment", "years", lambda risk: mean_time(risk.layer.terms.payout)),
+    _of_term("index_clause", "index factor", "number", lambda risk: risk.layer.as_written.terms.index_factor),
+    _of_term("index_clause", "indexed attachment", "money", lambda risk: risk.layer.attachment),
+    _of_term("index_clause", "indexed limit", "money", lambda risk: risk.layer.limit, "limit"),
+    _of_term("index_clause", "index clause worth", "money", lambda r: r.unindexed.expected_loss - r.expected_loss),
+)
 _AT_FOOT = {method: _method_rows(method) + _implied_rows(method) for method in METHODS if method.on_request}
 
 BLOCKS = (_RISK, *map(_method_rows, _STANDING), _QUOTE, _TECHNICAL)
 """A table's rows in order, in the groups that it rules off."""
-ROWS = {row.label: row for block in (*BLOCKS, _ON_REQUEST, *_AT_FOOT.values()) for row in block}
+ROWS = {row.label: row for block in (*BLOCKS, _ON_REQUEST, _LONG_TAIL, *_AT_FOOT.values()) for row in block}
 FIGURES = tuple(row.label for block in BLOCKS[:-2] for row in block)
 QUOTE_FIGURES = tuple(row.label for row in _QUOTE)
 TECHNICAL_FIGURES = tuple(row.label for row in _TECHNICAL)
 TABLE = FIGURES + QUOTE_FIGURES + TECHNICAL_FIGURES
 MARKET_FIGURES = tuple(row.label for row in _ON_REQUEST[-4:])
 """What an underwriter reads beside a quote. They are on request, and not in the table."""
+LONG_TAIL = tuple(row.label for row in _LONG_TAIL)
+"""A table has these at its foot, if it has their terms. A clause's worth is what it takes off the expected loss."""
 
 
 def at_foot(assumptions: Assumptions) -> tuple[str, ...]:

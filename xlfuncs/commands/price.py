@@ -140,7 +140,8 @@ def _book(options: Namespace, losses: Reading, assumed: engine.Assumptions, show
 def _layer_report(name: str, renewed: Renewed) -> dict[str, Any]:
     """An unlimited amount is null, and so is a figure that has no value. The notes include the cautions."""
     priced, layer = renewed.price, renewed.price.layer
-    amounts = {"attachment": layer.attachment, "limit": layer.limit, **vars(layer.terms)}
+    attachment, limit, terms = layer.unmoved
+    amounts = {"attachment": attachment, "limit": limit, **vars(terms)}
     amounts["of_premium"] = layer.of_premium
     entry = {"layer": name} | {key: None if value == math.inf else value for key, value in amounts.items()}
     try:

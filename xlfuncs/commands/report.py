@@ -11,7 +11,7 @@ from engine import Assumptions
 from engine.checks import show
 from engine.programme.book.impact import BOOK_ROWS
 from engine.programme.methods import METHODS
-from engine.programme.rows import BLOCKS, MARKET_FIGURES, ROWS, TABLE, at_foot, key_of
+from engine.programme.rows import BLOCKS, LONG_TAIL, MARKET_FIGURES, ROWS, TABLE, at_foot, key_of
 from xlfuncs.functions import notes
 from xlfuncs.functions.expiring import CHANGE_KEYS
 
@@ -52,6 +52,9 @@ def _terms(layer: dict[str, Any]) -> str:
         parts.append(f"{count} reinst. at {rates}" if rates else f"{count} reinst.")
     if layer["event_limit"] is not None:
         parts.append(f"event limit {show(layer['event_limit'])}")
+    if layer["index_clause"] is not None:
+        index = {word: layer[f"index_{word}"] for word in ("clause", "margin", "excess")}
+        parts += [f"index {word} {100 * rate:g}%" for word, rate in index.items() if rate]
     if layer["share"] != 1:
         parts.append(f"share {100 * layer['share']:g}%")
     return "\n".join(parts)
@@ -85,7 +88,7 @@ def print_report(report: dict[str, Any], assumptions: Assumptions) -> None:
     console.print(f"Loss: {report['loss']}\nRead as {report['read_as']}.", soft_wrap=True)
     largest = max(layer["expected_loss"] or 0 for layer in layers)
     decimals = max(0, 4 - math.floor(math.log10(largest))) if largest > 1e-9 else 2
-    labels = [label for label in TABLE if any(key_of(label) in layer for layer in layers)]
+    labels = [label for label in (TABLE[0], *LONG_TAIL, *TABLE[1:]) if any(key_of(label) in layer for layer in layers)]
     ruled = {*_RULED, labels[-1]}
     for group in _at_foot(layers, assumptions):
         labels += group

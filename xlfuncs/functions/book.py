@@ -26,6 +26,7 @@ from xlfuncs.functions.programme import BLANK, CATEGORY, LayerTerms, LossCells, 
 def joined(losses: Reading, book: Reading, terms: Terms) -> Book:
     """`terms` apply to the book's annual total."""
     checks.require(not terms.reinstated, "reinstatements do not apply to a book: leave them out of its terms")
+    checks.require(not terms.payout, "payout= does not apply to a book: give it with the layer's terms")
     terms = in_money(terms)[2]
     checks.require(not terms.event_limit, "event_limit= does not apply to a book: leave it out of its terms")
     for name, side in (("losses", losses), ("book", book)):

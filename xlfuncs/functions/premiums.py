@@ -35,14 +35,20 @@ from xlfuncs.functions.figures import table
 CATEGORY = "riskload: PH and transforms"
 _QUOTA_SHARE = (("loss", "probability"), (0.4, 0.1), (0.5, 0.2), (0.6, 0.4), (0.7, 0.2), (0.8, 0.1))
 _EVENTS, _SMALL = "poisson(mean=10) x exponential(mean=1m)", "lognormal(mean=100, cv=0.5)"
+Discounting = Annotated[float | None, number("The rate at which to discount a payout= in the terms, such as 3.6%.")]
 
 
 @function(CATEGORY, (_EVENTS, 0.589, 1e6, 1e6), 3_143_399, 0.5, "Steinbach, Example 4, converged")
 def PHT_PREMIUM(
-    loss: Loss, r: RiskTolerance, attachment: Attachment = 0.0, limit: Limit = UNLIMITED, terms: TermsText = NO_TERMS
+    loss: Loss,
+    r: RiskTolerance,
+    attachment: Attachment = 0.0,
+    limit: Limit = UNLIMITED,
+    terms: TermsText = NO_TERMS,
+    risk_free: Discounting = None,
 ) -> Real:
     """A layer's upfront premium by the proportional hazard transform, which raises each chance to the power r."""
-    return engine.pht_premium(loss, r, attachment, limit, terms)
+    return engine.pht_premium(loss, r, attachment, limit, terms, risk_free)
 
 
 @function(CATEGORY, (_QUOTA_SHARE, 0.65), 0.589, 5e-4, "Steinbach, Example 3")
@@ -52,9 +58,10 @@ def PHT_IMPLIED_R(
     attachment: OneAttachment = 0.0,
     limit: OneLimit = UNLIMITED,
     terms: TermsText = NO_TERMS,
+    risk_free: Discounting = None,
 ) -> float:
     """The r at which PHT_PREMIUM gives a quoted premium."""
-    return engine.implied_r(loss, premium, attachment, limit, terms)
+    return engine.implied_r(loss, premium, attachment, limit, terms, risk_free)
 
 
 @function(CATEGORY, (_EVENTS, 0.589, ((1e6, 2e6),), ((1e6, 3e6),)), 0.9658, 5e-5, "Steinbach, Example 4, converged")

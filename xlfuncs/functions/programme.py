@@ -14,7 +14,7 @@ from engine.programme.assumptions import ON_REQUEST, OPTIONAL
 from engine.programme.layer import is_stop_loss, quoted_on_line
 from engine.programme.match import match_assumptions
 from engine.programme.rate_change import CHANGE_FIGURES
-from engine.programme.rows import FIGURES, QUOTE_FIGURES, ROWS, TECHNICAL_FIGURES, at_foot
+from engine.programme.rows import FIGURES, LONG_TAIL, QUOTE_FIGURES, ROWS, TECHNICAL_FIGURES, at_foot
 from workbooks.tables.sources import split_terms
 from workbooks.xlsx.values import Cell
 from xlfuncs.functions import cells, notes
@@ -89,7 +89,9 @@ def PRICE_PROGRAMME(
     (for each 1 upfront), "line" (what a rate on line is on), "loss on line", "attaching return period",
     "exhausting return period" (of one event, or a stop loss's year) and "reinstatement premium" (expected, at the
     quote). An expiring layer has this year's share and annual terms unless it gives its own, and adds "rate change",
-    "price", "exposure" and "structure", as in RATE_CHANGE. A list may ask for a long text in parts, as
+    "price", "exposure" and "structure", as in RATE_CHANGE. A payout= adds "discounted loss" and "mean time to
+    payment", and an index_clause= adds "index factor", "indexed attachment", "indexed limit" and "index clause worth"
+    (what it takes off the expected loss). A list may ask for a long text in parts, as
     "notes, part 1": it then has a column for every cell of the attachments, and n/a in place of errors.
     """
     wanted = labels_in(item)
@@ -169,6 +171,7 @@ class _Programme:
             *(label for label in at_foot(assumed) if label in shown),
             *(name for name in given if name in ON_REQUEST),
             *(CHANGE_FIGURES if any(of.expiring for of in self.each) else ()),
+            *(label for label in LONG_TAIL if label in shown),
         ]
         return {label: given.get(label) or self.row(label) for label in order}
 
@@ -179,6 +182,7 @@ def _short_name(layer: engine.Layer) -> str:
 
     if layer.of_premium:
         return layer.name
+    layer = layer.unindexed
     name, terms = f"{amount(layer.limit)} xs {amount(layer.attachment)}", layer.terms
     return f"{amount(terms.aal)} xs {amount(terms.aad)} a year" if is_stop_loss(layer) else name
 

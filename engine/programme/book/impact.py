@@ -12,8 +12,9 @@ from engine.checks import InputError
 from engine.kreps.surplus import reluctance
 from engine.layers.cover import AnyLoss, Cover
 from engine.programme.assumptions import Assumptions, kept_after_costs
-from engine.programme.layer import Layer, Risk
+from engine.programme.layer import Layer
 from engine.programme.methods.method import Unit
+from engine.programme.pricing import risk_under
 
 
 class Book(ABC):
@@ -43,10 +44,12 @@ class BookImpact:
 
     As in a programme, a premium and a return are on the loss net of reinstatement premiums, and on the quote
     net of costs. The correlation, the marginal sd and the marginal TVaR are of recoveries alone.
+    A payout discounts the premium and the surplus, and none of those three.
     """
 
     def __init__(self, book: Book, layer: Layer, assumptions: Assumptions) -> None:
-        self._book, self.layer, self._assumed, self._risk = book, layer, assumptions, Risk(book.loss, layer)
+        self._book, self.layer, self._assumed = book, layer, assumptions
+        self._risk = risk_under(assumptions, book.loss, layer)
         self._load = float(reluctance(assumptions.target_return, assumptions.z))
 
     @property
@@ -77,7 +80,8 @@ class BookImpact:
         return added and added / (math.sqrt(max(before + added, 0)) + math.sqrt(before))
 
     def _premium(self) -> float:
-        return self._risk.upfront(lambda premium: self._risk.net_mean(premium) + self._load * self._added_sd(premium))
+        risk, load = self._risk, self._load
+        return risk.upfront(lambda premium: risk.discount * (risk.net_mean(premium) + load * self._added_sd(premium)))
 
     def _tvar(self) -> float:
         checks.fraction("safety_probability", self._assumed.safety_probability, one=False)
@@ -89,17 +93,18 @@ class BookImpact:
         return self.layer.quote * kept_after_costs(self._assumed)
 
     def _profit(self, premium: float) -> float:
-        return premium - self._risk.net_mean(premium)
+        """When the losses are paid."""
+        return premium / self._risk.discount - self._risk.net_mean(premium)
 
     def _surplus(self) -> float:
         """The expected profit meets part of the need. With no quote, it is that of the Kreps 1990 premium."""
         premium = self.figure("Kreps 1990 premium") if self.layer.quote is None else self._net_quote()
-        return float(self._assumed.z * self._added_sd(premium) - self._profit(premium))
+        return self._risk.discount * float(self._assumed.z * self._added_sd(premium) - self._profit(premium))
 
     def _return(self) -> float:
         profit, surplus = self._profit(self._net_quote()), self._surplus()
         checks.require(surplus > 0, "at this quote the layer needs no surplus, so there is no return on it")
-        return profit / surplus
+        return self._risk.discount * profit / surplus
 
     def _largest_share(self) -> float:
         """The quote grows with the share, and the book's sd faster. They meet where sd(book + t layer) = S + t u."""

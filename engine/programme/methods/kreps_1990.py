@@ -28,14 +28,15 @@ class Kreps1990(Method):
 
     def premium(self, risk: Risk) -> float:
         load = self._reluctance()
-        return risk.upfront(lambda premium: risk.net_mean(premium) + load * risk.net_sd(premium))
+        return risk.upfront(lambda premium: risk.discount * (risk.net_mean(premium) + load * risk.net_sd(premium)))
 
     def implied(self, risk: Risk, quote: float) -> float:
-        return float(implied_reluctance(quote * risk.premiums_paid, risk.expected_loss, risk.net_sd(quote)))
+        worth, sd = quote * risk.premiums_worth, risk.discount * risk.net_sd(quote)
+        return float(implied_reluctance(worth, risk.discounted_loss, sd))
 
     def trials(self) -> Sequence[float]:
         return 0.0, 0.1, 0.3, 0.6, 1.0
 
     def remote_premium(self, remote: Remote, premium: float) -> float:
         mean, sd = remote.moments_without()
-        return premium - mean - self._reluctance() * sd
+        return premium - remote.risk.discount * (mean + self._reluctance() * sd)

@@ -3,7 +3,6 @@
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
 
 from engine import checks
 from engine.arrays import Real
@@ -11,11 +10,16 @@ from engine.caution import Caution
 from engine.checks import InputError, show
 from engine.kreps.investment import Growth, Investment
 from engine.kreps.single import minimum_rate_on_line, net_premium
+from engine.layers.payout import equivalent_time
 from engine.numerics.roots import solve
-from engine.programme.layer import Risk, line_of
+from engine.programme.layer import Layer, Risk, is_aggregate, line_of
 from engine.programme.methods.method import Implied, Method, assumed, optional
 from engine.programme.remote import Remote
 from engine.programme.wordings import OnPrice
+
+
+def _moved_line(layer: Layer) -> float:
+    return line_of(layer) * (1 if is_aggregate(layer) else layer.as_written.terms.index_factor)
 
 
 @dataclass(frozen=True)
@@ -41,15 +45,19 @@ class KrepsInvestment(Method):
     def _investment(self) -> Investment:
         return Investment(self.target_yield, self.yield_sd, self.risk_free)
 
-    @cached_property
-    def _growth(self) -> Growth[Real]:
-        return self._investment().over(self.years_to_pay)
+    def _years(self, risk: Risk) -> float:
+        """A payout is priced as the one payment that is worth the same."""
+        payout = risk.layer.terms.payout
+        return equivalent_time(payout, self.risk_free) if payout else self.years_to_pay
+
+    def _growth(self, risk: Risk) -> Growth[Real]:
+        return risk.memo.get((Growth, self), lambda: self._investment().over(self._years(risk)))
 
     def _held(self, risk: Risk) -> float:
         """The recovery that is funded however remote it is (section II.3). An unlimited layer has no limit to hold."""
         if not (self.limit_held and risk.most) or math.isinf(min(risk.layer.limit, risk.layer.terms.aal)):
             return 0.0
-        return min(self.limit_held * line_of(risk.layer), risk.most)
+        return min(self.limit_held * _moved_line(risk.layer), risk.most)
 
     def safety_level(self, risk: Risk) -> float:
         return max(risk.quantile(self.safety_probability), risk.expected_loss, self._held(risk))
@@ -60,7 +68,7 @@ class KrepsInvestment(Method):
         least = max(mean, risk.net.at(premium, held / risk.net.share)) if held else mean
 
         def price(level: float) -> float:
-            return net_premium(mean, sd, max(level, least), self._growth)
+            return net_premium(mean, sd, max(level, least), self._growth(risk))
 
         if not risk.net.rises(premium) and price(risk.net.largest(premium)) == price(least):
             return price(least)  # variance decides at any level, which saves a search for the quantile
@@ -85,7 +93,7 @@ class KrepsInvestment(Method):
     def remote_premium(self, remote: Remote, premium: float) -> float:
         mean, sd = remote.moments_without()
         level = min(self.safety_level(remote.risk), remote.risk.layer.terms.share * remote.amount)
-        return premium - net_premium(mean, sd, max(level, mean), self._growth)
+        return premium - net_premium(mean, sd, max(level, mean), self._growth(remote.risk))
 
     def cautions(self, risk: Risk) -> Iterator[Caution]:
         premium = self.premium(risk)
@@ -94,8 +102,9 @@ class KrepsInvestment(Method):
         limited = math.isfinite(min(risk.layer.limit, risk.layer.terms.aal))
         remote = risk.chance_of_attaching <= 1 - self.safety_probability
         if limited and self.limit_held != 1:
-            least = minimum_rate_on_line(self._investment(), self.years_to_pay)
-            if risk.rate_on_line(premium) < least and self.safety_level(risk) < min(line_of(risk.layer), risk.most):
+            least = minimum_rate_on_line(self._investment(), self._years(risk))
+            line = _moved_line(risk.layer)
+            if premium < least * line and self.safety_level(risk) < min(line, risk.most):
                 below = OnPrice.REMOTE_BELOW_KREPS_MINIMUM if remote else OnPrice.BELOW_KREPS_MINIMUM
                 yield below(percent=f"{100 * least:.2f}")
             elif remote:

@@ -62,7 +62,7 @@ class Method(ABC):
 
     def remote_premium(self, remote: Remote, premium: float) -> float:
         """About how much of an unlimited layer's premium is for its remote losses."""
-        return remote.mean()
+        return remote.worth()
 
     def cautions(self, risk: Risk) -> Iterable[Caution]:
         """On this method's premium for this layer."""

@@ -40,4 +40,4 @@ class Multiple(Method):
         return 0.01, 1.0, 3.0, 10.0, 100.0, 1000.0
 
     def remote_premium(self, remote: Remote, premium: float) -> float:
-        return self._times() * remote.mean()
+        return self._times() * remote.worth()

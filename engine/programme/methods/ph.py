@@ -25,13 +25,13 @@ class PH(Method):
         checks.between("r", self.r, 0, 1)
 
     def premium(self, risk: Risk) -> float:
-        return float(pht_premium(risk.loss, self.r, *risk.cover))
+        return float(pht_premium(risk.loss, self.r, *risk.cover, risk.risk_free))
 
     def implied(self, risk: Risk, quote: float) -> float:
-        return implied_r(risk.loss, quote, *risk.cover)
+        return implied_r(risk.loss, quote, *risk.cover, risk.risk_free)
 
     def trials(self) -> Sequence[float]:
         return 1.0, 0.8, 0.65, 0.5, 0.35, 0.2, 0.1, 0.03, 0.01, 0.0
 
     def remote_premium(self, remote: Remote, premium: float) -> float:
-        return remote.mean(ProportionalHazard(self.r))
+        return remote.worth(ProportionalHazard(self.r))
