@@ -13,6 +13,7 @@ from engine.programme.methods import METHODS
 from engine.programme.methods.kreps_investment import KrepsInvestment
 from engine.programme.methods.method import Method, Unit
 from engine.programme.pricing import Pricing
+from engine.programme.threshold import SLIGHTLY_BELOW, model_threshold
 
 
 class Row(NamedTuple):
@@ -51,6 +52,13 @@ def _of_term(term: str, label: str, unit: Unit, work_out: Callable[[Risk], float
 
     row = Row(label, unit, given, (term, *more))
     return row
+
+
+def _clause_worth(risk: Risk) -> float:
+    smallest, written = model_threshold(risk.loss), risk.unindexed
+    message = "the model has no claim below {}, so it cannot price the layer as it is written"
+    checks.require(not 0 < written.layer.attachment < SLIGHTLY_BELOW * smallest, message, smallest)
+    return written.expected_loss - risk.expected_loss
 
 
 def _premium_rows(name: str, premium: Callable[[Pricing], float]) -> tuple[Row, ...]:
@@ -103,7 +111,7 @@ _LONG_TAIL = (
     _of_term("index_clause", "index factor", "number", lambda risk: risk.layer.as_written.terms.index_factor),
     _of_term("index_clause", "indexed attachment", "money", lambda risk: risk.layer.attachment),
     _of_term("index_clause", "indexed limit", "money", lambda risk: risk.layer.limit, "limit"),
-    _of_term("index_clause", "index clause worth", "money", lambda r: r.unindexed.expected_loss - r.expected_loss),
+    _of_term("index_clause", "index clause worth", "money", _clause_worth),
 )
 _AT_FOOT = {method: _method_rows(method) + _implied_rows(method) for method in METHODS if method.on_request}
 

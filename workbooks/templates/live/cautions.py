@@ -53,10 +53,10 @@ class _Cautions:
         return f"[{first_of([(f'{rounded}>={least}', shown) for least, shown in sizes], rounded)}]"
 
     def listed(self, key: str, label: str, test: str) -> str:
-        """Add the list of the premiums that pass a test, and give the words that open a caution on them."""
+        """Add the list of the premiums that pass a test, which follows each, and give a caution's first words."""
         premiums = {m.name: (f"{{premium_{key_of(m.name)}}}", f'{{why_{key_of(m.name)}}}=""') for m in METHODS}
         premiums["quoted"] = "{net_quote}", "{net_quote}>0"
-        names = (f'IF(AND({known},{p}*{{paid}}{test}),", {name}","")' for name, (p, known) in premiums.items())
+        names = (f'IF(AND({known},{p}{test}),", {name}","")' for name, (p, known) in premiums.items())
         self.rows.words(key, label, f"MID({'&'.join(names)},3,99)")
         commas = f'LEN({{{key}}})-LEN(SUBSTITUTE({{{key}}},",",""))'
         several = f'SUBSTITUTE({{{key}}},","," and",{commas})&" premiums are"'
@@ -140,12 +140,12 @@ def _of_the_losses(found: _Cautions, losses: Losses, smallest: float) -> None:
 
 def _of_the_premiums(found: _Cautions, losses: Losses) -> None:
     most = found.roughly("c_most", "The most that the layer can pay", "{part}*{most}")
-    dear = found.listed("c_dear", "Premiums above that", ">{c_most}*(1+1E-6)")
+    dear = found.listed("c_dear", "Premiums above that", "*{paid}>{c_most}*(1+1E-6)")
     found.add("Too dear", ('{c_dear}<>""', OnPrice.TOO_DEAR(premiums=dear, most=most)))
     least = found.roughly("c_least", "The discounted expected loss", f"{{expected}}/{SAFE}")
-    below = "<{c_least}*(1-1E-6)"
+    below = "*(1+discount*{extra})<{c_least}*(1-1E-6)"
     cheap = found.listed("c_cheap", "Premiums below that", below)
-    costs = f"AND(kept<1,{{net_quote}}>0,{{net_quote}}*{{paid}}{below})"
+    costs = f"AND(kept<1,{{net_quote}}>0,{{net_quote}}{below})"
     after = [(f"AND({costs},{{pays}}=1)", '", after costs and reinstatement premiums"'), (costs, '", after costs"')]
     net = first_of([*after, ("{pays}=1", '", after reinstatement premiums"')])
     found.add("Too cheap", ('{c_cheap}<>""', OnPrice.TOO_CHEAP(premiums=cheap, least=least, after=f"[{net}]")))
@@ -164,7 +164,8 @@ def _of_kreps(found: _Cautions, losses: Losses) -> None:
     rows.add("c_minimum", "His minimum rate on line", f"MIN({swap},{option})", FINE_PERCENT)
     rows.flag("c_remote", "It is remote", "{attaching}<=1-using_safety_probability")
     partly = "AND({limited}=1,using_limit_held<>1)"
-    low = f"AND({partly},{{premium_kreps_investment}}<{{c_minimum}}*{{line}},{{safety}}<MIN({{line}},{{c_most}}))"
+    line = "{part}*{moved_size}"
+    low = f"AND({partly},{{premium_kreps_investment}}<{{c_minimum}}*{line},{{safety}}<MIN({line},{{c_most}}))"
     minimum = "[FIXED(100*{c_minimum},2)]"
     found.add(
         "The variance alone",
@@ -191,7 +192,7 @@ def _of_butsic(found: _Cautions, losses: Losses, smallest: float) -> None:
     found.add("A steady loss", ("AND({expected}>0,OR({c_total}=1,{c_times}>4),{c_sds}>2)", words), when="c_butsic")
     capital = found.roughly("c_capital", "Capital", "{b_capital}")
     most = found.roughly("c_cover", "The most that the layer can pay", "{c_most}")
-    slight = "IF({c_total}=1,0,0.05*({b_value}+tax_cost*{b_capital}))"
+    slight = "IF({c_total}=1,0,0.05*({b_value}+{b_cost}))"
     words = OnPrice.EXCESS_CAPITAL(capital=capital, most=most)
     found.add("Too much capital", (f"tax_cost*({{b_capital}}-{{c_most}})>{slight}", words), when="c_butsic")
     if smallest:
@@ -207,7 +208,8 @@ def _of_defaults(found: _Cautions) -> None:
         parts = []
         for name, said in words.items():
             weights = (f"using_{WEIGHTS[m.name]}" for m in METHODS if name in (f.name for f in fields(m)))
-            parts.append(f'IF(unset_{name}*SUM({",".join(weights)})>0,", {said}","")')
+            payout = {"risk_free": "+has_payout*weights_given", "years_to_pay": "*(1-has_payout)"}.get(name, "")
+            parts.append(f'IF(unset_{name}*(SUM({",".join(weights)}){payout})>0,", {said}","")')
         return f"MID({'&'.join(parts)},3,999)"
 
     settings = {name: f"{name}={written_default(name)}" for name in UNITS if name not in OPTIONAL}

@@ -30,6 +30,8 @@ def sheet(filled: Filled) -> Sheet:
     texts = f"{{texts@{filled.count}}}"
     sent_texts = page.labelled("The layers' texts", "sent_texts", filled.words[texts], "cut text", span=4)
     same.append(f"{texts}={sent_texts.cells}")
+    payout = page.labelled("The payout", "sent_payout", filled.long_tail["payout"], "cut text", span=4)
+    same.append(f'tail_payout&""={payout.cells}&""')
     same.append(f'book_reading&""={reading.cells}&""')
     page.labelled("All are as sent", "as_sent", Formula(f"=IFERROR(AND({','.join(same)}),FALSE)", [[True]]), "fixed")
     return page
@@ -63,11 +65,12 @@ def guide(book: Draft, losses: Losses) -> None:
         [
             "The losses are fixed. The Losses sheet is kept for the record, and for Restore.",
             f"{losses.accuracy} A figure that cannot be had so closely is n/a, and the Detail sheet says why.",
-            "Matching the market, and pricing against a book, need the add-in. A copy that was matched keeps the "
-            "parameters that were found, and says so once an input changes. A book's figures then become n/a.",
-            "To audit it, read the sheets in order. Terms tests the inputs. Reading, and the long sheets after it, "
-            "turn the losses into each layer's ladder of recoveries and their chances. Pricing, Implied and Cautions "
-            "use only that. An amount shown as unl. is unlimited.",
+            "Matching the market, pricing against a book, the rate change and an index clause's worth need the add-in. "
+            "Once an input changes, a copy that was matched keeps the parameters that were found, and says so. "
+            "The other three then become n/a.",
+            "To audit it, read the sheets in order. Terms and Payout test the inputs. Reading, and the long sheets "
+            "after it, turn the losses into each layer's ladder of recoveries and their chances. Pricing, Implied and "
+            "Cautions use only that. An amount shown as unl. is unlimited.",
             *losses.method,
         ],
     )

@@ -60,7 +60,10 @@ class Events(Model):
         page.labelled("Mean", "event_count", frequency.mean, "value", FIGURE)
         page.labelled("Contagion: variance is mean + this x mean squared", "contagion", frequency.contagion, "value")
         rows.heading("Which table")
-        tests = (f"AND({{xs}}={a!r},{{wide}}={min(limit, 1e100)!r})" for a, limit in self._totalled)
+        tests = (
+            f"AND(ABS({{xs}}-{a!r})<=hair*{{xs}},ABS({{wide}}-{min(limit, 1e100)!r})<=hair*{{wide}})"
+            for a, limit in self._totalled
+        )
         rows.add("table", "Its table", first_of([(t, str(n)) for n, t in enumerate(tests, start=2)], "1"), "0", "1")
         rows.flag("direct", "The year's total has a table of its own", "{table}>1")
         rows.add("start", "Where in the table the layer's total starts", "IF({direct}=1,0,{xs})")

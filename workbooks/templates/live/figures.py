@@ -18,7 +18,12 @@ _GIVEN = {
     "method": "weights_given>0",
     "subject_premium": "using_subject_premium>0",
     "multiple": "using_multiple>0",
+    "payout": "has_payout=1",
+    "index_clause": "ISNUMBER(tail_index_clause)",
+    "limit": "ISNUMBER({limit})",
 }
+_WORTH = "index clause worth"
+"""It would need each layer's workings again, as written, so it is kept only while the inputs are as sent."""
 _NO_LINE = "{line}=0"
 
 
@@ -59,6 +64,11 @@ def _figures() -> dict[str, _Figure]:
         "exhausting return period": _Figure("{through_period}", ("{no_through}",), "{through_period}=0"),
         "reinstatement premium": _Figure("{c_quote}*{extra}"),
         "implied multiple": _Figure("{net_quote}/{k_base}", ("{unreached}",), "{k_base}=0"),
+        "discounted loss": _Figure("discount*{expected}"),
+        "mean time to payment": _Figure("mean_time"),
+        "index factor": _Figure("index_by"),
+        "indexed attachment": _Figure("{xs}"),
+        "indexed limit": _Figure("{wide}"),
     }
     for label, why in (("r", "r"), ("reluctance", "reluctance"), ("target yield", "yield")):
         figures[f"implied {label}"] = _Figure(f"{{implied_{key_of(label)}}}", (f"{{why_{why}}}",), "{quoted}=0")
@@ -71,7 +81,8 @@ def _figures() -> dict[str, _Figure]:
 
 def reasons() -> dict[str, list[str]]:
     """For each label, the keys or names of the texts that say why it has no value."""
-    return {label: ["refusal", *(why.strip("{}") for why in each.reasons)] for label, each in _figures().items()}
+    found = {label: ["refusal", *(why.strip("{}") for why in each.reasons)] for label, each in _figures().items()}
+    return found | {_WORTH: ["refusal"]}
 
 
 def _shown(label: str, figure: _Figure) -> str:
@@ -83,7 +94,7 @@ def _shown(label: str, figure: _Figure) -> str:
 def _notes(figures: dict[str, _Figure]) -> str:
     """Each reason once, after the first figure that it leaves with no value; and then the cautions."""
     parts, said = [], ["{unreached}"]
-    for label in ROWS:
+    for label in (label for label in ROWS if label in figures):
         for why in figures[label].reasons:
             if why not in said and label != "technical premium":
                 new = ",".join([f"LEN({why})>0", *(f"{why}<>{earlier}" for earlier in said)])
@@ -100,7 +111,10 @@ def sheet(filled: Filled, reading: Reading) -> None:
     table, figures = page.across(range(1, filled.count + 1)), _figures()
     detail.header(table)
     for label, row in ROWS.items():
-        detail.row(filled, table, "priced", label, row.unit, _shown(label, figures[label]))
+        if label == _WORTH:
+            _as_sent(filled, table, "priced", {label: row.unit}, "{used}*COUNT(tail_index_clause)")
+        else:
+            detail.row(filled, table, "priced", label, row.unit, _shown(label, figures[label]))
     page.heights |= dict.fromkeys(range(page.row - len(ROWS), page.row), 12)
     page.breaks.append(page.row)
     _changes(filled, table)
@@ -126,8 +140,11 @@ def sheet(filled: Filled, reading: Reading) -> None:
     ]
 
 
-def _as_sent(filled: Filled, table: Across, word: str, units: Mapping[str, str], rows: Rows, wanted: str) -> None:
+def _as_sent(filled: Filled, table: Across, word: str, units: Mapping[str, str], wanted: str, rows: Rows = ()) -> None:
     """Figures that need the add-in, and so are shown only for as long as they are right."""
+    if not rows:
+        given = any(filled.given.expiring) or filled.long_tail["index_clause"] is not None
+        rows = filled.priced([*units, "notes, part 1"]) if given else [[""] * filled.count] * len(units)
     for (label, unit), sent in zip(units.items(), rows, strict=False):
         written = (f'"{value}"' if isinstance(value, str) else repr(float(value)) for value in sent)
         cells = [Formula(f'=IF({wanted}=0,"",IF(as_sent,{value},"{MISSING}"))') for value in written]
@@ -137,9 +154,7 @@ def _as_sent(filled: Filled, table: Across, word: str, units: Mapping[str, str],
 def _changes(filled: Filled, table: Across) -> None:
     table.sheet.heading(detail.CHANGES_HEADING)
     detail.header(table)
-    rows = filled.priced([*results.CHANGES, "notes, part 1"]) if any(filled.given.expiring) else None
-    blank = [[""] * filled.count] * len(results.CHANGES)
-    _as_sent(filled, table, "change", results.CHANGES, rows or blank, "{used}*LEN({expiring})")
+    _as_sent(filled, table, "change", results.CHANGES, "{used}*LEN({expiring})")
 
 
 def _book(filled: Filled, table: Across) -> None:
@@ -148,7 +163,7 @@ def _book(filled: Filled, table: Across) -> None:
     detail.header(table)
     parts = [f"notes, part {n + 1}" for n in range(12)]
     rows = filled.against_book([*results.AGAINST_BOOK, *parts])
-    _as_sent(filled, table, "book", results.AGAINST_BOOK, rows, "{used}*book_cells")
+    _as_sent(filled, table, "book", results.AGAINST_BOOK, "{used}*book_cells", rows)
     detail.labelled_text(page, "How they were joined", "joined", "".join(row[0] for row in rows[-len(parts) :]))
     changed = text("its figures need the add-in, so they are n/a once an input is changed")
     basis = first_of([("book_cells=0", '""'), ("as_sent", "joined")], changed)

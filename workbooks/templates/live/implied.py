@@ -23,7 +23,7 @@ def sheet(book: Draft, count: int, stretches: int, losses: Losses) -> None:
     rows.add("q_mean", "The mean loss, net of reinstatement premiums", "{expected}-{net_quote}*{extra}")
     rows.add("q_sd", "Its sd", f"SQRT({investment.net_variance('{net_quote}')})")
     rows.flag("q_varies", "It varies", "{q_sd}>1E-7*{expected}")
-    rows.add("implied_reluctance", "Reluctance", "IF({q_varies}=1,({net_quote}-{q_mean})/{q_sd},0)", FIGURE)
+    rows.add("implied_reluctance", "Reluctance", "IF({q_varies}=1,({net_quote}/discount-{q_mean})/{q_sd},0)", FIGURE)
     rows.words("why_reluctance", "Why there is none", reason("{no_sd}", 'IF({q_varies}=1,"","the loss does not vary")'))
     _r(rows, losses)
     _yield(rows, stretches)
@@ -38,7 +38,7 @@ def _secant(key: str, step: int, low: str, high: str) -> str:
 def _r(rows: Rows, losses: Losses) -> None:
     def gap(power: str) -> str:
         extra = f"IF({{pays}}=1,{distorted('reinstated', power)},0)"
-        return f"LN({{part}}*({distorted('recovery', power)}{losses.beyond(power)})/(1+{extra})/{{net_quote}})"
+        return f"LN({{part}}*({distorted('recovery', power)}{losses.beyond(power)})/(1/discount+{extra})/{{net_quote}})"
 
     rows.heading("r: the logarithm of the PH premium over the quote, until it passes 0")
     for n, power in enumerate(_POWERS):
@@ -66,7 +66,7 @@ def _r(rows: Rows, losses: Losses) -> None:
         (f"{{scan{len(_POWERS) - 1}}}<0", text(f"{COPY} finds no r at which the premium is as high as the quote")),
         (f"ABS({{r_gap{last}}})>1E-9", _UNSETTLED),
         (
-            f"{{part}}*({losses.left_out('{implied_r}')})>0.002*{{net_quote}}",
+            f"{{part}}*({losses.left_out('{implied_r}')})*discount>0.002*{{net_quote}}",
             text(f"{COPY} cannot follow the tail at so low an r"),
         ),
     ]

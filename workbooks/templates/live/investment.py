@@ -17,7 +17,7 @@ UNORDERED = (
     "lower the reinstatement rate"
 )
 BLURRED = f"{COPY} cannot find this layer's safety level closely enough"
-SAFE = "((1+using_risk_free)^using_years_to_pay)"
+SAFE = "((1+using_risk_free)^paid_after)"
 
 
 def net_variance(premium: str) -> str:
@@ -42,8 +42,8 @@ def growth(rows: Rows, key: str, target_yield: str) -> None:
     def add(name: str, label: str, formula: str) -> None:
         rows.add(key + name, label, formula.replace("{_", "{" + key), FIGURE)
 
-    add("target", "Target growth", f"(1+{target_yield})^using_years_to_pay")
-    add("sigma", "Sigma over the period", f"SQRT(using_years_to_pay*LN(1+(using_yield_sd/(1+{target_yield}))^2))")
+    add("target", "Target growth", f"(1+{target_yield})^paid_after")
+    add("sigma", "Sigma over the period", f"SQRT(paid_after*LN(1+(using_yield_sd/(1+{target_yield}))^2))")
     add("spread", "Variance of the target", "{_target}^2*(EXP({_sigma}^2)-1)")
     add("zeta", "Strike, in sigmas", f"LN({SAFE}/{{_target}})/{{_sigma}}+{{_sigma}}/2")
     shortfall = "{_target}*NORMSDIST({_zeta}-{_sigma})"
@@ -73,7 +73,7 @@ def ordered(premium: str, stretches: int) -> str:
 def rows(rows: Rows, stretches: int) -> None:
     rows.heading("Kreps investment: the recoveries that must be funded")
     known = rows.only("known")
-    held = "IF(AND({limited}=1,{part}>0),MIN(using_limit_held*{size},{most}),0)"
+    held = "IF(AND({limited}=1,{part}>0),MIN(using_limit_held*{moved_size},{most}),0)"
     known.add("held", "The part of the limit that is held", held)
     known.add("safety", "The safety level", "{part}*MAX({quantile},{mean},{held})")
     vague = f'IF({{part}}*{{blur}}>0.02*{{safety}},{text(BLURRED)},"")'

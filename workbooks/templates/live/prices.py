@@ -67,8 +67,8 @@ def _moments(rows: Rows, losses: Losses) -> None:
 def _kreps_1990(rows: Rows) -> None:
     """With the premium as base + reluctance x y, y is the net sd, which makes a quadratic in y."""
     rows.heading("Kreps 1990: the mean of the loss net of reinstatement premiums, plus reluctance x its sd")
-    rows.add("k_base", "The premium with no load", "{expected}/(1+{extra})")
-    rows.add("k_a", "Quadratic: a", "(1+{extra})^2-reluctance^2*{extra_variance}", FIGURE)
+    rows.add("k_base", "The premium with no load", "{expected}/(1/discount+{extra})")
+    rows.add("k_a", "Quadratic: a", "(1/discount+{extra})^2-reluctance^2*{extra_variance}", FIGURE)
     rows.add("k_b", "Quadratic: b", f"reluctance*{investment.net_joint('{k_base}')}")
     rows.add("k_c", "Quadratic: c, the net variance with no load", investment.net_variance("{k_base}"), CHANCE)
     rows.add("k_root", "The root of a y^2 + 2 b y = c", investment.root("{k_a}", "{k_b}", "{k_c}"))
@@ -84,12 +84,13 @@ def _butsic(rows: Rows, stretches: int) -> None:
     rows.add("b_weighted", "That times its beta", weighted)
     capital = "(using_line_capital_ratio*{b_value}+using_line_factor*({b_weighted}-{b_value}))/(1+using_risk_free)"
     rows.add("b_capital", "Capital", capital)
+    rows.add("b_cost", "Its tax cost", "tax_cost*{b_capital}*years_held")
     extra = "+".join(f"{{charge{k}}}*{{loaded_held{k}}}" for k in range(1, stretches + 1))
     rows.add("b_extra", "Reinstatement premiums, for each 1 upfront", extra, FIGURE)
-    rows.add("premium_butsic", "Premium", "({b_value}/(1+using_risk_free)+tax_cost*{b_capital})/(1+{b_extra})")
+    rows.add("premium_butsic", "Premium", "({b_value}*butsic_discount+{b_cost})/(1+discount*{b_extra})")
     rows.words("why_butsic", "Why there is none", reason('gross_refusal&""', "{no_loaded}", "{no_covariance}"))
     rows.heading("PH: the mean with each chance raised to the power r")
-    rows.add("premium_ph", "Premium", "{part}*{ph_mean}/(1+{ph_extra})")
+    rows.add("premium_ph", "Premium", "{part}*{ph_mean}/(1/discount+{ph_extra})")
     rows.words("why_ph", "Why there is none", "{no_ph}")
 
 

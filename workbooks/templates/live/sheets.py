@@ -15,7 +15,7 @@ from workbooks.sharing.formulas import file_name
 from workbooks.tables.sources import Reading, file_path, names_file, unwrapped
 from workbooks.tables.stacks import Part, with_each_source
 from workbooks.templates import programme
-from workbooks.templates.live import cautions, checks, figures, implied, prices, terms
+from workbooks.templates.live import cautions, checks, figures, implied, payout, prices, terms
 from workbooks.templates.live.events import Events
 from workbooks.templates.live.lines import text
 from workbooks.templates.live.losses import Losses
@@ -32,6 +32,7 @@ MARK = "riskload_live"
 _LEAST_RATES = 4
 _FIXED = "In a live copy this table is fixed. It is kept for the record, and for Restore."
 _NO_RATE_CHANGE = "The expiring layers: an input has changed, and the rate change needs the add-in, so it is n/a."
+_NO_WORTH = "The index clause: the prices follow it, but an input has changed, and its worth needs the add-in."
 _NOT_MATCHED_AGAIN = (
     "The market: an input has changed, and this copy cannot match the methods again. "
     "They keep the parameters that were matched when it was made."
@@ -66,6 +67,7 @@ def draft(filled: Filled, reading: Reading, losses: Losses, matched: Assumptions
             tables.sheet(filled, name, word, with_each_source(rows, _without_folder), _FIXED)
     workings.sheet(filled)
     terms.sheet(book, count, stretches, losses, _parameters(matched))
+    payout.sheet(book)
     losses.ladders(book, count, stretches)
     prices.sheet(book, count, stretches, losses)
     implied.sheet(book, count, stretches, losses)
@@ -107,6 +109,7 @@ def _of_all(of_losses: Sequence[str], matched: Assumptions | None) -> list[str |
     found: list[str | Formula] = [Formula(f'=IF({changed},{text(_NOT_MATCHED_AGAIN)},"")')]
     expiring = "AND(NOT(as_sent),COUNTA({expiring:})>1)"
     found.append(Formula(f'=IF({expiring},{text(_NO_RATE_CHANGE)},"")'))
+    found.append(Formula(f'=IF(AND(NOT(as_sent),ISNUMBER(tail_index_clause)),{text(_NO_WORTH)},"")'))
     if matched and matched.unmatched:
         words = f"Every layer: {OnPrice.UNMATCHED(methods=matched.unmatched)}."
         found.append(Formula(f'=IF(match_market="yes",{text(words)},"")'))

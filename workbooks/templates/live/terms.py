@@ -93,6 +93,7 @@ def _assumptions(rows: Rows, matched: Mapping[str, float]) -> None:
         ),
         *((f'{{wrong@{n}}}<>""', f"{{wrong@{n}}}") for n in defaults.positions),
         ("using_target_yield<using_risk_free", text("the target yield is below the risk-free rate")),
+        ("has_payout>unset_years_to_pay", text("a payout says when the losses are paid: clear years to pay")),
         ("kept<=1E-9", text("brokerage and expenses must total less than 100%")),
         ("AND(weights_given>0,ABS(weights_total-1)>=0.002)", text("the methods' weights must total 100%")),
         *([] if matched else [('match_market="yes"', text(unmatched))]),
@@ -103,13 +104,22 @@ def _assumptions(rows: Rows, matched: Mapping[str, float]) -> None:
 def _layers(rows: Rows, stretches: int, losses: Losses) -> None:
     """No row here depends on an assumption or a quote, so that changing one does not redo the long columns."""
     rows.heading("Layers")
-    rows.add("xs", "Attachment", "IF({used}=0,endless,(1-{in_percent})*MAX(N({attachment}),0))")
-    rows.add("wide", "Limit", "IF(AND(ISNUMBER({limit}),{in_percent}=0),MAX({limit},0),endless)")
+    rows.add(
+        "xs",
+        "Attachment, after any index clause",
+        "IF({used}=0,endless,(1-{in_percent})*MAX(N({attachment}),0)*index_by)",
+    )
+    rows.add(
+        "wide",
+        "Limit, after any index clause",
+        "IF(AND(ISNUMBER({limit}),{in_percent}=0),MAX({limit},0)*index_by,endless)",
+    )
     rows.add("ded", "Aggregate deductible", "MAX({retained},0)")
     of_percent = "IF(COUNT({limit},{aal})>0,MAX({size},0),endless)"
     year_limit = f"IF({{in_percent}}=1,{of_percent},IF(ISNUMBER({{aal}}),MAX({{aal}},0),endless))"
     rows.add("year_limit", "Aggregate limit", year_limit)
     rows.add("part", "Share", "IF(ISNUMBER({share}),MIN({share},1),1)", FINE_PERCENT)
+    rows.add("moved_size", "The limit that is sold, after any index clause", "{size}*IF({aggregate}=1,1,index_by)")
     listed = 'IF(ISTEXT({rate}),1+LEN({rate})-LEN(SUBSTITUTE({rate},"/","")),COUNTA({rate}))'
     rows.add("rates", "Reinstatement rates listed", listed, GENERAL)
     for k in range(1, stretches + 1):
@@ -132,6 +142,7 @@ def _layers(rows: Rows, stretches: int, losses: Losses) -> None:
         f"MIN({_AMOUNTS})<0": "an amount or the share is below 0",
         "LEN({event_limit})>0": "this copy cannot follow an event limit, which needs the add-in",
         f"AND({{in_percent}}=1,MAX({{limit}},{{attachment}},{{aad}},{{aal}})>{LARGEST_FRACTION:g})": _NOT_IN_PERCENT,
+        "AND({in_percent}=1,ISNUMBER(tail_index_clause))": "an index clause does not apply to a stop loss in percent",
         "N({share})>1+hair": "the share is over 100%",
         f"NOT({counted})": "reinstatements must be a whole number up to 1,000, the word unlimited, or blank",
         f"{{rates}}>{stretches}": f"this copy has room for {stretches} reinstatement rates in a list",
@@ -143,7 +154,8 @@ def _layers(rows: Rows, stretches: int, losses: Losses) -> None:
     }
     below = f'"the losses were selected for attachments from "&FIXED({LOWEST},0)&" up, and say nothing of lower ones"'
     cases = [(test, text(words)) for test, words in problems.items()] + [
-        (f"{{xs}}<{LOWEST}", below),
+        ('payout_problem<>""', "payout_problem"),
+        (f"{{xs}}<{LOWEST}*(1-hair)", below),
         *losses.problems(),
     ]
     checked = f'IFERROR({first_of(cases)},"an input is an error")'

@@ -25,9 +25,12 @@ _NONE, _UNLIMITED, _UNQUOTED = "\N{EN DASH}", "Unlimited", "Not quoted"
 
 
 def offered(layers: Sequence[Layer], names: Sequence[str] = ()) -> list[Offered]:
-    """A layer with no name takes its number."""
+    """A layer with no name takes its number. Each is as it is written, and any index clause is the treaty's."""
     given = [" ".join(name.split()) for name in names] or [""] * len(layers)
-    return [Offered(name or f"Layer {n}", x) for n, (name, x) in enumerate(zip(given, layers, strict=True), start=1)]
+    return [
+        Offered(name or f"Layer {n}", x.unindexed)
+        for n, (name, x) in enumerate(zip(given, layers, strict=True), start=1)
+    ]
 
 
 def draft(cedent: str, layers: Sequence[Offered], treaty: Treaty = _NO_TREATY) -> Draft:

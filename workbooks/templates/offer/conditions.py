@@ -4,8 +4,9 @@ import datetime
 import math
 from typing import NamedTuple
 
-from engine import checks
+from engine import Terms, checks
 from engine.checks import show
+from engine.layers.terms import NO_TERMS
 from engine.losses.adjustment import Adjustment
 from workbooks.templates.programme.submission import Slip
 
@@ -20,11 +21,12 @@ class Treaty(NamedTuple):
     """Given only where the offer is to show each premium as a rate on it."""
     inuring: tuple[float | tuple[float, float], ...] = ()
     franchise: float = 0.0
+    index_clause: str = ""
 
     @classmethod
-    def of(cls, slip: Slip, subject_premium: float | None, each_loss: Adjustment) -> "Treaty":
-        """Any scale or frequency is our view of the losses, and is left behind."""
-        return cls(slip, subject_premium, each_loss.inuring, each_loss.franchise)
+    def of(cls, slip: Slip, subject_premium: float | None, each_loss: Adjustment, terms: Terms = NO_TERMS) -> "Treaty":
+        """Any scale, frequency, payout or rise in the index is our own view, and is left behind."""
+        return cls(slip, subject_premium, each_loss.inuring, each_loss.franchise, _index_clause(terms))
 
 
 def conditions(treaty: Treaty, premium: float) -> dict[str, str]:
@@ -38,6 +40,7 @@ def conditions(treaty: Treaty, premium: float) -> dict[str, str]:
         "Subject premium": f"{show(subject)}, as estimated" if subject else "",
         "Inuring covers": _inuring(treaty),
         "Franchise": f"A loss below {show(treaty.franchise)} is not covered" if treaty.franchise else "",
+        "Index clause": treaty.index_clause,
         "Payment": _payment(slip, premium),
         "Subject to": slip.subjectivities,
         "Offered on": _day(slip.date) if slip.date else "",
@@ -49,6 +52,15 @@ def conditions(treaty: Treaty, premium: float) -> dict[str, str]:
 def _day(date: datetime.date) -> str:
     """In English, whatever the computer's language."""
     return f"{date.day} {_MONTHS.split()[date.month - 1]} {date.year}"
+
+
+def _index_clause(terms: Terms) -> str:
+    if terms.index_clause is None:
+        return ""
+    if terms.index_excess:
+        return f"Each excess and limit follows the index's rise beyond {100 * terms.index_excess:.10g}%"
+    margin = f", once it has risen by more than {100 * terms.index_margin:.10g}%" if terms.index_margin else ""
+    return f"Each excess and limit follows the index in full{margin}"
 
 
 def _inuring(treaty: Treaty) -> str:

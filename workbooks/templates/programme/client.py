@@ -1,6 +1,7 @@
 """What of a saved programme goes to the client, and what the sender should know of it."""
 
 import math
+from contextlib import suppress
 from pathlib import Path
 
 from engine.checks import InputError, listed, quote
@@ -8,6 +9,7 @@ from engine.notation.adjustments import adjustment_from
 from workbooks.layout.render import render
 from workbooks.macros.file_book import FileBook
 from workbooks.tables.sources import split_terms
+from workbooks.tables.stacks import parts_of
 from workbooks.templates import offer
 from workbooks.templates.programme.inputs import LAYER_COLUMNS, QUOTE_KEYS
 from workbooks.templates.programme.saved import SavedProgramme, is_programme
@@ -37,6 +39,9 @@ def offer_from(path: Path) -> tuple[bytes, list[str]]:
     page = offer.draft(given.cedent, layers, treaty)
     if treaty != offer.Treaty():
         notes.append("It also states the treaty's conditions, so read those before you send it.")
+    if unstated := _of_one_source(saved):
+        advice = "if that is a term of the treaty, state it under Subjectivities on the Inputs sheet"
+        notes.append(f"It does not state what applies to one source of loss alone ({listed(unstated)}): {advice}.")
     if cells := _quotes_by_formula(saved):
         _require_current(saved.book, cells)
         notes.append(f"A quote that is a formula is offered at its saved value, so check {cells}.")
@@ -52,7 +57,16 @@ def _treaty(given: Submission) -> offer.Treaty:
     """The subject premium is shown only where the treaty is written on it."""
     written_on = given.on_premium or given.slip.deposit or any(layer.of_premium for layer in given.layers)
     subject = given.assumptions.subject_premium if written_on else None
-    return offer.Treaty.of(given.slip, subject, adjustment_from(split_terms(given.reading)[1]))
+    each_loss = adjustment_from(split_terms(given.reading)[1])
+    return offer.Treaty.of(given.slip, subject, each_loss, given.layers[0].as_written.terms)
+
+
+def _of_one_source(saved: SavedProgramme) -> list[str]:
+    """The treaty's terms that are given with a source of loss, where an offer could not say what they apply to."""
+    with suppress(InputError):  # an offer needs no losses
+        settings = (split_terms(part.terms or "")[1] for part in parts_of(saved.table("loss_table")))
+        return [f"{word}={own[word]}" for own in settings for word in ("inuring", "franchise") if word in own]
+    return []
 
 
 def _open_ended(offered: offer.Offered) -> bool:

@@ -12,6 +12,7 @@ from engine.programme.blend import weights_of
 from engine.programme.layer import line_of
 from engine.programme.methods import METHODS
 from workbooks.layout.draft import FINE_PERCENT, MONEY, PERCENT, TEXT, Draft
+from workbooks.templates.programme import long_tail
 from workbooks.templates.programme.submission import Submission
 from workbooks.xlsx.addresses import Area
 from workbooks.xlsx.values import Cell
@@ -44,6 +45,7 @@ class Filled:
         self.book, self.functions, self.given = book, functions, given
         self.count = max(8, len(given.layers) + 2)
         self.layers = [_layer_cells(given, place) for place in range(len(given.layers))]
+        self.long_tail = long_tail.cells_of(given.layers)
         self._watched: dict[str, Area] = {}
         self.words: dict[str, Cell] = {}
         """Each input that may be text, by its cell in a formula."""
@@ -95,7 +97,8 @@ class Filled:
     @cached_property
     def terms(self) -> list[str]:
         def other(layer: dict[str, Cell]) -> str:
-            return ", ".join(f"{key}={layer[key]}" for key in self.other_terms if layer[key] is not None)
+            cells = {key: layer[key] for key in self.other_terms} | self.long_tail
+            return ", ".join(f"{key}={cell}" for key, cell in cells.items() if cell is not None)
 
         return [self.functions["TERMS"](*(layer[key] for key in TERM_KEYS), other(layer)) for layer in self.layers]
 

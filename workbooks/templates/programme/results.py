@@ -98,7 +98,7 @@ def _arguments(filled: Filled, table: Across) -> None:
     table.line("sent_expiring", "Expiring", '=IF({used}=1,{expiring}&"","")', GENERAL, "fitted value")
     page.heights[page.row] = 72
     others = (slip.term(f"{key}=", f"{{{key}}}") for key in filled.other_terms)
-    other = f"MID({'&'.join(others)},3,200)" if filled.other_terms else '""'
+    other = f"MID({'&'.join([*others, 'long_tail_terms'])},3,4000)"
     call = f'=IF({{used}}=1,TERMS({{c_aad}},{{c_aal}},{{c_reinstatements}},{{c_rate}},{{c_share}},{other}),"")'
     terms = [Formula(call, [[text]]) for text in filled.padded(filled.terms, "")]
     table.line("terms", "Terms", terms, GENERAL, "long value")

@@ -9,7 +9,7 @@ from pathlib import Path
 from engine import Assumptions, Layer, checks
 from engine.checks import InputError, listed, quote
 from engine.notation import syntax
-from engine.notation.contract import assumptions_from, terms_from
+from engine.notation.contract import assumptions_from, term_settings, terms_from
 from engine.programme.assumptions import UNITS
 from engine.programme.layer import quoted_on_line, quoted_on_premium
 from engine.programme.methods import METHODS
@@ -17,7 +17,7 @@ from engine.programme.rows import key_of
 from workbooks.layout.draft import reach_name
 from workbooks.macros.file_book import FileBook, open_package
 from workbooks.tables.sources import sheet_rows, split_terms
-from workbooks.templates.programme import FORMAT, columns, slip
+from workbooks.templates.programme import FORMAT, columns, long_tail, slip
 from workbooks.templates.programme.inputs import LAYER_COLUMNS
 from workbooks.templates.programme.submission import Slip, Submission
 from workbooks.xlsx.addresses import Area
@@ -56,19 +56,21 @@ class SavedProgramme:
         treaty = slip.terms(_number("the growth", self._input("loss_growth")), self._text("inuring_covers"))
         assumed = self._assumptions()
         shared, reading = split_terms(text := self._reading("reading", "loss", treaty))
+        tail = {word: cell for word in long_tail.WORDS if not is_blank(cell := self._input(f"tail_{word}"))}
+        of_layers = shared | term_settings(", ".join(f"{word}={_as_text(cell)}" for word, cell in tail.items()))
         rows = [(n, row) for n, row in enumerate(self._layer_rows(), start=1) if _in_use(row)]
         checks.require(bool(rows), "the programme has no layers: give one a limit or an attachment on the Inputs sheet")
         return Submission(
             self._text("cedent"),
-            self._table("loss_table") if tables else (),
+            self.table("loss_table") if tables else (),
             ", ".join(f"{name}={value}" for name, value in reading.items()) if shared else text,
-            [_layer(number, row, shared, assumed) for number, row in rows],
+            [_layer(number, row, of_layers, assumed) for number, row in rows],
             [_as_text(row["name"]) for _, row in rows],
             assumed,
             {place for place, (_, row) in enumerate(rows) if not is_blank(row.get("quote_rate"))},
             self._text("match_market").strip().lower() == "yes",
             _number("the loss ratio to match", self._input("match_loss_ratio")),
-            self._table("book_table") if tables else (),
+            self.table("book_table") if tables else (),
             self._reading("book_reading", "book"),
             self._slip(),
             {place for place, (_, row) in enumerate(rows) if not is_blank(row.get("premium_rate"))},
@@ -171,7 +173,7 @@ class SavedProgramme:
                 blend.append(f"{method.name} {_written(label, cell)}")
         return assumptions_from(settings | ({"method": " + ".join(blend)} if blend else {}))
 
-    def _table(self, name: str) -> list[list[Cell]]:
+    def table(self, name: str) -> list[list[Cell]]:
         """The whole sheet that the name grows over, or the one cell that it names."""
         target = self.book.defined(name)
         if target is None:

@@ -4,8 +4,10 @@ import datetime
 
 from engine.checks import InputError
 from engine.notation import syntax
-from workbooks.layout.draft import GENERAL, PERCENT, TEXT, Formula, Limits, Sheet
+from workbooks.layout.draft import FINE_PERCENT, GENERAL, PERCENT, TEXT, Formula, Limits, Sheet
+from workbooks.templates.programme import long_tail
 from workbooks.templates.programme.filled import Filled
+from workbooks.xlsx.addresses import Area
 from workbooks.xlsx.values import DAY_ZERO, Cell, is_blank, plain_number
 
 _GROWTH, _DATE = Limits(-0.9, 1, optional=True), Limits(36_526, 73_050, optional=True)
@@ -32,12 +34,31 @@ def inputs(filled: Filled, page: Sheet) -> None:
     filled.watch("growth", filled.book.area("loss_growth"))
     filled.watch("growth since last year", filled.book.area("expiring_growth"))
     filled.words["inuring_covers"] = ""
+    _long_tail(filled, page)
     page.heading("The slip (optional, and no price depends on it)")
     for name, (label, form, limits, hint) in DETAILS.items():
         if limits is None:
             _text(page, label, f"slip_{name}", getattr(given.slip, name), hint)
         else:
             page.input(label, f"slip_{name}", getattr(given.slip, name), form, limits, hint)
+
+
+def _long_tail(filled: Filled, page: Sheet) -> None:
+    cells, part = filled.long_tail, Limits(0, 1, optional=True)
+    page.heading("Long tail (optional)")
+    _text(page, "Payout", "tail_payout", cells["payout"], "paid in each year, or cumulative, such as 10%/30%/60%")
+    filled.words["tail_payout"] = cells["payout"]
+    filled.watch("index clause", Area(page.name, page.row, 3, 3))
+    for word, limits, hint in (
+        (
+            "index_clause",
+            Limits(0, 0.5, optional=True),
+            "how much the clause's index should rise each year, such as 3.5%",
+        ),
+        ("index_margin", part, "a franchise, such as 10%: the index counts in full once it has risen by more"),
+        ("index_excess", part, "or a severe inflation clause, such as 20%: only the rise beyond this counts"),
+    ):
+        page.input(word.replace("_", " ").capitalize(), f"tail_{word}", cells[word], FINE_PERCENT, limits, hint)
 
 
 def _text(page: Sheet, label: str, name: str, text: str, hint: str) -> None:
@@ -68,6 +89,7 @@ def workings(page: Sheet) -> None:
     page.heading("The treaty")
     for label, name, text in (
         ("Terms on each loss", "treaty_terms", f"{scale}&{covers}"),
+        ("Terms on each layer", "long_tail_terms", "&".join(term(f"{x}=", f"tail_{x}") for x in long_tail.WORDS)),
         ("Slip", "slip_line", "&".join(said)),
     ):
         page.labelled(label, name, Formula(f"={text}"), "fitted note", span=6)
