@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from engine import checks
 from engine.arrays import Floats, Ints, Real, totals_by
 from engine.checks import InputError
-from engine.losses.distortion import Distortion
+from engine.losses.distortion import IDENTITY, Distortion
 from engine.losses.distribution import ROUNDING, Distribution
 from engine.numerics.quadrature import integrate
 
@@ -52,8 +52,14 @@ class Discrete(Distribution):
     @cached_property
     def _log_above(self) -> Floats:
         below = np.minimum(np.append(0, np.cumsum(self.probabilities)), 1)
+        half = np.searchsorted(below, 0.5)
         with np.errstate(divide="ignore"):
-            return np.where(below < 0.5, np.log1p(-below), np.log(self._above))
+            return np.append(np.log1p(-below[:half]), np.log(self._above[half:]))
+
+    @cached_property
+    def _plain_above(self) -> Floats:
+        """The chances that most slices of it sum."""
+        return np.exp(self._log_above)
 
     @property
     def support(self) -> tuple[float, float]:
@@ -119,7 +125,8 @@ class Discrete(Distribution):
             return np.exp(adjusted) if sign > 0 else -np.expm1(adjusted)
 
         if not distortion.uses_amount:
-            parts = chance(log_sf, 0.0) * steps
+            plain = distortion is IDENTITY and sign > 0
+            parts = (self._plain_above[first : last + 1] if plain else chance(log_sf, 0.0)) * steps
             return np.array([parts.sum(), (parts * (edges[:-1] + steps / 2)).sum()] if order == 2 else [parts.sum()])
 
         def integrand(y: Floats, step: Ints) -> Floats:

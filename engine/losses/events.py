@@ -19,7 +19,7 @@ from engine.losses.secondary_uncertainty import event_sizes
 from engine.losses.totals.claims import Claims
 from engine.losses.totals.compound import Compound
 
-_KEPT_LAYERS = 4
+_KEPT_LAYERS, _MOST_SAMPLED = 4, 10_000
 
 
 @dataclass(frozen=True)
@@ -134,6 +134,18 @@ NO_EVENTS = (
 )
 
 
+def typical_of(losses: Floats) -> float:
+    """About the median of those above 0."""
+    sampled = losses[:: 1 + len(losses) // _MOST_SAMPLED]
+    return float(np.median(sampled[sampled > 0])) if sampled.any() else 0.0
+
+
+def _is_fixed(values: object) -> bool:
+    """Whether they are a read-only row of floats, which a table can keep without copying."""
+    flat = isinstance(values, np.ndarray) and values.dtype == float and values.ndim == 1 and values.size > 0
+    return flat and not np.asarray(values).flags.writeable
+
+
 @dataclass(frozen=True, eq=False)
 class YearTable:
     """Events by year. `year_index` numbers each event's year from 0, and loss-free years need no event.
@@ -150,7 +162,9 @@ class YearTable:
     claims: EventClaims | None = None
 
     def __post_init__(self) -> None:
-        losses = checks.not_negative("loss", checks.series("losses", self.losses))
+        losses = self.losses
+        if not (_is_fixed(losses) and losses.min() >= 0 and self.largest < math.inf):
+            losses = checks.not_negative("loss", checks.series("losses", losses))
         index = np.asarray(self.year_index)
         if index.shape != losses.shape or index.dtype.kind not in "iu" or index.min() < 0:
             raise InputError("year_index must give each loss a whole number from 0")
@@ -191,6 +205,10 @@ class YearTable:
     def largest(self) -> float:
         return float(self.losses.max())
 
+    @cached_property
+    def typical(self) -> float:
+        return typical_of(self.losses)
+
     def reaches(self, attachment: float, limit: float) -> bool:
         return self.expect(self.year_totals(attachment, limit)) > 0
 
@@ -208,24 +226,26 @@ class YearTable:
     def year_totals(self, attachment: float, limit: float) -> Floats:
         """Each numbered year's total to a per-event layer."""
         if (key := (attachment, limit)) not in self._totals:
-            years, losses = self._events_above(attachment * (1 + ROUNDING))
+            floor = attachment * (1 + ROUNDING)
+            years, losses = self._events_above(floor)
+            self._last_above[0] = floor, years, losses
             totals = totals_by(years, np.minimum(losses - attachment, limit), self._listed)
             keep(self._totals, key, totals)
         return self._totals[key]
 
     def _events_above(self, amount: float) -> tuple[Ints, Floats]:
-        """Their years and losses. A tower is priced from the bottom up, so the last answer is where to look."""
+        """Their years and losses. A tower is priced from the bottom up, so the last layer's are where to look."""
         floor, years, losses = self._last_above[0]
         if amount < floor:
             years, losses = self.year_index, self.losses
         hits = np.flatnonzero(losses > amount)
-        self._last_above[0] = amount, years[hits], losses[hits]
-        return self._last_above[0][1:]
+        return years[hits], losses[hits]
 
     @cached_property
     def gross(self) -> tuple[float, float, Floats]:
         """The annual gross loss's mean and variance, and each numbered year's deviation from that mean."""
-        totals = totals_by(self.year_index, self.losses, self._listed)
+        totals = np.zeros(self._listed)
+        np.add.at(totals, self.year_index, self.losses)  # bincount would copy read-only losses
         mean = self.expect(totals)
         variance = self.expect((totals - mean) ** 2, mean**2)
         return mean, variance * (variance > (1e-14 * mean) ** 2), totals - mean
@@ -233,7 +253,8 @@ class YearTable:
     def distribution(self, by_year: Floats) -> Discrete:
         """The distribution of a figure that is given for each numbered year, and is 0 in the others."""
         if self.weights is None:
-            return Outcomes(by_year.compress(by_year > 0) if by_year.any() else 0.0, self.years)
+            paid = by_year.compress(by_year > 0)
+            return Outcomes(paid if paid.size else 0.0, self.years)
         rest = 1 - self.weights.sum()
         return Discrete(np.append(by_year, 0), np.append(self.weights, rest if rest > 1e-9 else 0))
 
@@ -256,14 +277,20 @@ class YearTable:
         return self.distribution(largest)
 
     def chance_of_event(self, amount: float) -> float:
-        return float(self.largest_events.chance_at_least(amount))
+        if self.weights is not None or amount <= 0:
+            return float(self.largest_events.chance_at_least(amount))
+        reached = np.zeros(self._listed, dtype=bool)
+        reached[self._events_above(math.nextafter(amount * (1 - ROUNDING), 0))[0]] = True
+        return np.count_nonzero(reached) / self.sample_size
 
     def chance_of_larger(self, amounts: Floats) -> Floats:
         return self.largest_events.chance_above(amounts)
 
     def mapped(self, function: Callable[[Floats], Floats]) -> "YearTable":
         """With each event put through a function; and each claim too, for a layer that applies to those."""
-        return replace(self, losses=function(self.losses), claims=self.claims and self.claims.mapped(function))
+        losses = function(self.losses).view()
+        losses.flags.writeable = False
+        return replace(self, losses=losses, claims=self.claims and self.claims.mapped(function))
 
     def scaled(self, factor: float) -> "YearTable":
         if factor not in self._scaled:

@@ -4,10 +4,12 @@ import struct
 import zipfile
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 import pytest
 import xlsxwriter
 
+import engine
 import xlfuncs
 from support.tables import in_layer, reading, refusal, rows_of
 from workbooks.tables.export import export
@@ -119,6 +121,30 @@ def test_an_id_is_text_however_long(tmp_path, monkeypatch, ids, as_if_large):
     (path := tmp_path / "a.csv").write_text("Year,Claim No,Loss\n" + "".join(f"2020,{n},{loss}\n" for n, loss in rows))
     assert in_layer(path, "years=1") == pytest.approx(0.6 + 0.8 + 1.4)
     assert in_layer(export(path, {}).rows, "years=1") == pytest.approx(2.8)
+
+
+@pytest.mark.parametrize("late", ["", "3,5\n", '3,5,"a,b"\n', "3,5,a,\n"])
+def test_a_long_row_is_refused_whatever_else_changes_the_count_of_separators(tmp_path, monkeypatch, late):
+    monkeypatch.setattr(text_rows, "_AT_ONCE_BYTES", range(10**6))
+    text = "Year,Loss,Note\n" + "1,2,a\n" * 6000 + late
+    (path := tmp_path / "a.csv").write_text(text)
+    assert text_rows.at_once(path, text_rows.Layout(",", 3, "."))[1].numbers.sum() == 12_000 + 5 * bool(late)
+    path.write_text(text + "4,1,200,a\n")
+    assert f"row {6002 + bool(late):,} has more cells" in refusal(path, "years=4")
+
+
+@pytest.mark.parametrize("in_order", [False, True])
+def test_events_are_added_up_across_the_blocks_of_a_long_table(tmp_path, in_order):
+    generator, count = np.random.default_rng(2), 60_000
+    years = generator.choice([1, 2, 5, *range(9, 40)], count, p=[0.01, 0.6, 0.08, *[0.01] * 31])
+    table = pd.DataFrame({"Year": np.sort(years) if in_order else years, "Event": generator.integers(1, 10**5, count)})
+    table["Loss"] = generator.integers(1, 2 * 10**6, count)
+    table.to_csv(path := tmp_path / "a.csv", index=False)
+    events, loss = table.groupby(["Year", "Event"]).Loss.sum(), reading(path, "years=40").loss
+    by_year = (events - 1e6).clip(0, 3e6).groupby("Year").sum()
+    assert loss.year_totals(1e6, 3e6) == pytest.approx(by_year.to_numpy())
+    for top in (2e6, 2.5e6, 1.99e6, events.max()):
+        assert engine.exhaust_probability(loss, 1e6, top - 1e6) == (events.groupby("Year").max() >= top).sum() / 40
 
 
 def test_long_ids_in_parquet_and_in_where(tmp_path):

@@ -3,7 +3,7 @@
 import pytest
 
 import engine
-from tests.support.tables import reading, refusal, rows_of
+from support.tables import reading, refusal, rows_of
 
 WIND = rows_of("Year, Event, Loss / 1, 1, 8 / 2, 2, 3 / 4, 3, 5")
 FLOOD = rows_of("Year, Event, Loss / 1, 1, 6 / 9, 2, 4")

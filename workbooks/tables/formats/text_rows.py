@@ -27,13 +27,13 @@ class Layout(NamedTuple):
     """The places of the columns that are never converted."""
 
 
-def _frames(source: Any, layout: Layout, dtypes: dict[int, Any], **more: Any) -> Any:
+def _frames(source: Any, layout: Layout, dtypes: dict[int, Any], *, spare: bool = True, **more: Any) -> Any:
     import pandas as pd  # slow to import, and only files need it
 
     return pd.read_csv(
         source,
         sep=layout.separator,
-        names=range(layout.width + 1),  # the spare column catches cells past the header's end
+        names=range(layout.width + spare),  # the spare column catches cells past the header's end
         index_col=False,
         dtype=dict.fromkeys(layout.texts, object) | dtypes,
         decimal=layout.mark or "\x1e",
@@ -44,6 +44,48 @@ def _frames(source: Any, layout: Layout, dtypes: dict[int, Any], **more: Any) ->
     )
 
 
+class _Survey(NamedTuple):
+    separators: int
+    spaced: bool
+    full: bool
+    """Whether the first lines have just the header's cells, and none ends in a blank."""
+
+
+def _survey(path: Path, layout: Layout) -> _Survey | None:
+    """Of the lines under the header, if all is plain ASCII."""
+    separators, spaced, mark = 0, False, layout.separator.encode()
+    with path.open("rb") as file:
+        header = file.readline(2**16).removeprefix(codecs.BOM_UTF8)
+        if not header.isascii() or not header.endswith(b"\n") or b"\r" in header[:-2] or header.count(b'"') % 2:
+            return None
+        lines = file.peek()[: 2**15].splitlines()[:-1]
+        full = all(line.count(mark) == layout.width - 1 and not line.endswith(mark) for line in lines)
+        while data := file.read(2**18):
+            if not data.isascii() or b"\0" in data or b"\x1a" in data:
+                return None
+            spaced = spaced or b" " in data
+            separators += int(np.count_nonzero(np.frombuffer(data, np.uint8) == mark[0]))
+    return _Survey(separators, spaced, full)
+
+
+def _whole(path: Path, layout: Layout, seen: _Survey, *, spare: bool) -> Any:
+    """The file's frame, if it shows that no row is longer than the header.
+
+    That takes a spare column, unless every row reaches the last cell and there is no separator left over.
+    """
+    kinds = {layout.width: "category"} if spare else {}  # the cheapest kind for a column that should be empty
+    try:
+        with warnings.catch_warnings(action="error"):
+            frame = _frames(
+                path, layout, kinds, spare=spare, skipinitialspace=seen.spaced, skiprows=1, compression=None
+            )
+    except (ValueError, Warning):
+        return None
+    blank = frame[frame.columns[-1]].isna()
+    fits = blank.all() if spare else seen.separators == len(frame) * (layout.width - 1) and not blank.any()
+    return frame if fits else None
+
+
 def at_once(path: Path, layout: Layout) -> list[Column] | None:
     """The columns of a large, tidy ASCII file whose header is its first line, or None if it is not one.
 
@@ -51,29 +93,15 @@ def at_once(path: Path, layout: Layout) -> list[Column] | None:
     """
     import pandas as pd
 
-    if path.stat().st_size not in _AT_ONCE_BYTES:
+    if path.stat().st_size not in _AT_ONCE_BYTES or (seen := _survey(path, layout)) is None:
         return None
-    spaced = False
-    with path.open("rb") as file:
-        header = file.readline(2**16).removeprefix(codecs.BOM_UTF8)
-        if not header.isascii() or not header.endswith(b"\n") or b"\r" in header[:-2] or header.count(b'"') % 2:
-            return None
-        while data := file.read(2**18):
-            if not data.isascii() or b"\0" in data or b"\x1a" in data:
-                return None
-            spaced = spaced or b" " in data
-    spare = {layout.width: "category"}  # the cheapest kind for a column that should be empty
-    try:
-        with warnings.catch_warnings(action="error"):
-            frame = _frames(path, layout, spare, skipinitialspace=spaced, skiprows=1, compression=None)
-    except (ValueError, Warning):
+    frame = _whole(path, layout, seen, spare=False) if seen.full else None
+    if frame is None and (frame := _whole(path, layout, seen, spare=True)) is None:
         return None
-    *columns, overflow = (frame[name] for name in frame.columns)
-    if overflow.notna().any() or any(
-        c.dtype.kind not in "iuf" and pd.api.types.infer_dtype(c) != "string" for c in columns
-    ):
+    columns = [frame[place] for place in range(layout.width)]
+    if any(c.dtype.kind not in "iuf" and pd.api.types.infer_dtype(c) != "string" for c in columns):
         return None
-    block = list(map(column_of, columns))
+    block = [Column.in_place_of(c.to_numpy()) if c.dtype == np.int64 else column_of(c) for c in columns]
     _refuse_swallowed_rows(block, layout.separator, 2)
     return block
 

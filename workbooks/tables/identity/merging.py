@@ -70,15 +70,16 @@ def shared_rows(table: Table, column: Column, *within: Keys) -> Ints:
 
 
 def _added(losses: Floats, rows: Ints, leaders: Ints, claims: Ints) -> Events:
-    kept, summed = np.ones(len(losses), dtype=bool), losses.copy()
-    kept[rows[leaders != np.arange(len(rows))]] = False
-    summed[rows] = np.bincount(leaders, losses[rows], len(rows))
-    summed[rows[abs(summed[rows]) < 1e-12 * abs(losses[rows])]] = 0
+    kept, followers = np.ones(len(losses), dtype=bool), leaders != np.arange(len(rows))
+    kept[rows[followers]] = False
+    places = rows - np.cumsum(followers)  # of the leaders, among the events
+    sums, summed = totals_by(leaders, losses[rows], len(rows)), losses[kept]
+    summed[places[~followers]] = np.where(abs(sums) < 1e-12 * abs(losses[rows]), 0, sums)[~followers]
     claims, count = group(leaders, claims)
     events, amounts = np.zeros(count, dtype=np.intp), totals_by(claims, losses[rows])
-    events[claims] = (np.cumsum(kept) - 1)[rows[leaders]]
+    events[claims] = places[leaders]
     amounts[abs(amounts) < 1e-12 * np.bincount(claims, abs(losses[rows]))] = 0
-    return Events(kept, summed[kept], EventClaims(events, amounts))
+    return Events(kept, summed, EventClaims(events, amounts))
 
 
 def tell_merged(table: Table, ids: list[Column], events: int) -> None:

@@ -23,6 +23,7 @@ from workbooks.tables.model import (
     keys_of,
     readings_of,
 )
+from workbooks.tables.model.keys import in_blocks
 from workbooks.tables.text import YearLabel, is_date, label, month_of, words, year_in
 
 _OF_A_MODEL = (Role.WEIGHT, Role.SAMPLE, Role.SUMMARY_ID, Role.SAMPLE_TYPE, Role.PERSPECTIVE, Role.ANALYSIS, Role.MODEL)
@@ -148,7 +149,7 @@ class Timing:
             years = np.maximum(column.keys[0], spelt)
             self._mention_spans()
         table.refuse_blanks(column)
-        if years.min() < 0 or years.max() > 1e15 or (years != np.floor(years)).any():
+        if years.min() < 0 or years.max() > 1e15 or any((some != np.floor(some)).any() for some in in_blocks(years)):
             odd = (years < 0) | (years != np.floor(years)) | (years > 1e15)
             span = re.search(r"(19|20)\d\d", column.first(odd)) and not table.options.premium_table
             fix = ": give each claim its own, or add year=none, table=claims to the terms" if span else ""

@@ -14,6 +14,7 @@ from workbooks.tables.kinds.result import EventRows, Reading
 from workbooks.tables.kinds.samples import sample_numbers
 from workbooks.tables.kinds.weights import unequal, years_from_weight
 from workbooks.tables.model import IDS, SPREADS, Role, Table, UnsettledError, group
+from workbooks.tables.model.keys import kept_in_place
 from workbooks.tables.premium.trend import trended
 from workbooks.tables.text import words
 
@@ -34,7 +35,7 @@ def year_table(table: Table) -> Reading:
         require_span(timing, years, events.rows)
     weights, year_labels = np.zeros((2, listed))
     year_labels[index] = labels
-    index = index[events.rows]
+    index = kept_in_place(index, events.rows)
     listed = int(index.max()) + 1
     if by_row is not None:
         weights[index] = by_row[events.rows] / samples
@@ -42,7 +43,8 @@ def year_table(table: Table) -> Reading:
     table.account.total, table.account.largest = float(events.losses.sum()), float(events.losses.max())
     _mention_annual_totals(table, len(events.losses) == listed)
     factors = trended(table, timing, events.rows, events.losses)
-    as_if = events.losses * factors if np.ndim(factors) else events.losses
+    as_if = events.losses * factors if np.ndim(factors) else events.losses.view()
+    as_if.flags.writeable = False  # which spares a copy
     claims = events.claims and events.claims.times(factors)
     loss = YearTable(index, as_if, years and years * samples, None if by_row is None else weights[:listed], claims)
     listing = _trended_listing(table, events.losses, factors)

@@ -71,6 +71,16 @@ class Column:
         return cls(name, numbers, codes, list(seen))
 
     @classmethod
+    def in_place_of(cls, whole: NDArray[np.int64]) -> "Column":
+        """As `of`, but in the memory of an array that nothing else needs."""
+        if not -LONG_ID < whole.min() <= whole.max() < LONG_ID:
+            return cls.of("", whole)
+        whole.flags.writeable = True
+        numbers = whole.view(float)
+        numbers[:] = whole
+        return cls("", numbers, _no_codes(len(numbers)), [])
+
+    @classmethod
     def joined(cls, parts: Sequence["Column"]) -> "Column":
         if len(parts) == 1:
             return parts[0]

@@ -1,11 +1,14 @@
 """Numbering rows by what they share, quickly enough for millions of them."""
 
+from collections.abc import Iterator
+from itertools import pairwise
+
 import numpy as np
 
-from engine.arrays import Flags, Ints, Keys
+from engine.arrays import Flags, Ints, Keys, Rows
 from workbooks.tables.model.columns import Column
 
-_HASHED_FROM = 1000
+_HASHED_FROM, _BLOCK = 1000, 2**14
 _MIXER = 0x5851F42D4C957F2D
 
 
@@ -32,8 +35,31 @@ def _combined(*keys: Keys) -> tuple[Ints, int]:
     return np.asarray(combined), size
 
 
+def in_blocks(values: Keys) -> Iterator[Keys]:
+    """For a pass over many rows, where fresh memory for a whole copy would cost more than the arithmetic."""
+    return (values[start : start + _BLOCK] for start in range(0, len(values), _BLOCK))
+
+
+def kept_in_place(values: Ints, rows: Rows) -> Ints:
+    """`values[rows]`, which overwrites `values` if the rows are flagged."""
+    if isinstance(rows, slice) or rows.dtype != bool:
+        return values[rows]
+    end = 0
+    for block, flags in zip(in_blocks(values), in_blocks(rows), strict=True):
+        kept = block[flags]
+        values[end : (end := end + len(kept))] = kept
+    return values[:end]
+
+
+def _ascends(key: Keys) -> bool:
+    return bool((key[1:] >= key[:-1]).all())
+
+
 def group(*keys: Keys) -> tuple[Ints, int]:
     """Number the distinct combinations of keys from 0, and count them."""
+    if len(keys) == 1 and _ascends(key := keys[0]):
+        sizes = np.diff(np.flatnonzero(key[1:] != key[:-1]), prepend=-1, append=len(key) - 1)
+        return np.repeat(np.arange(len(sizes)), sizes), len(sizes)
     combined, size = _combined(*keys)
     if size <= 4 * len(combined):
         present = np.zeros(size, dtype=bool)
@@ -51,23 +77,33 @@ def repeated(*keys: Keys) -> Ints:
     """The places of the rows that share their keys with another.
 
     Most tables have few, so short hashes, which are quick to sort, first rule out the rest.
+    Rows in the order of their first key, as a model's years are, are searched a block at a time.
     """
-    rows = np.arange(len(keys[0])) if len(keys[0]) < _HASHED_FROM else _sharing_a_hash(keys)
+    first = keys[0]
+    if len(first) < _HASHED_FROM:
+        rows = np.arange(len(first))
+    else:
+        starts = np.unique(np.searchsorted(first, first[::_BLOCK])).tolist() if _ascends(first) else [0]
+        blocks = pairwise([*starts, len(first)])
+        rows = np.concatenate([start + _sharing_a_hash([key[start:end] for key in keys]) for start, end in blocks])
     if not rows.size:
         return rows
     groups = group(*(key[rows] for key in keys))[0]
     return rows[np.bincount(groups)[groups] > 1]
 
 
-def _sharing_a_hash(keys: tuple[Keys, ...]) -> Ints:
+def _sharing_a_hash(keys: list[Keys]) -> Ints:
     mixed = np.zeros(len(keys[0]), dtype=np.int64)
     for key in keys:
         np.add(mixed, key, out=mixed, dtype=np.int64, casting="unsafe")  # any fraction is dropped
         mixed *= _MIXER
     hashes = mixed.view(np.uint32)[1::2].copy()
-    ordered, suspect = np.sort(hashes), np.zeros(2**16, dtype=bool)
-    suspect[ordered[1:][ordered[1:] == ordered[:-1]].astype(np.uint16)] = True
-    return np.flatnonzero(suspect.take(hashes.astype(np.uint16)))
+    ordered = np.sort(hashes)
+    if not (again := ordered[1:][ordered[1:] == ordered[:-1]]).size:
+        return np.empty(0, dtype=np.intp)
+    suspect = np.zeros(2**16, dtype=bool)
+    suspect[again.astype(np.uint16)] = True
+    return np.flatnonzero(suspect[hashes.astype(np.uint16)])
 
 
 def varies(groups: Ints, *keys: Keys) -> Flags:
