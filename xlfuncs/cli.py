@@ -118,6 +118,9 @@ def _parser() -> argparse.ArgumentParser:
     new.add_argument("template", nargs="?")
     new.add_argument("file", nargs="?", type=_workbook)
     new.add_argument("--years", type=int, help="for kreps-fund: how many years (2)")
+    fill = "for kreps-fund: fill and solve it from a layer of this programme or renewal, which needs a payout"
+    new.add_argument("--from", dest="source", type=Path, metavar="WORKBOOK", help=fill)
+    new.add_argument("--layer", help='with --from: its number, its name, or such as "5m xs 5m" (the first)')
     solve = command("solve", "books", "find a fund workbook's excess investment and risk load", writes=True)
     solve.add_argument("--unbiased", action="store_true", help="set the risk load on the simulated mean")
     simulate = command("simulate", "books", "simulate a fund workbook as it stands", writes=True)

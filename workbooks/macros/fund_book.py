@@ -69,10 +69,11 @@ def _values(book: Book, name: str) -> list[Cell]:
 
 def _numbers(book: Book, name: str) -> list[float]:
     numbers = []
-    for cell in _values(book, name):
+    area = _area(book, name)
+    for place, cell in zip(area.places(), _values(book, name), strict=True):
         if (number := plain_number(cell)) is None:
             found = "is blank" if is_blank(cell) else f"holds {error_name(cell) or quote(cell)}"
-            raise InputError(f"{name}, in {_area(book, name)}, {found}, but must be a number")
+            raise InputError(f"{name}, in {Area(area.sheet, *place)}, {found}, but must be a number")
         numbers.append(number)
     return numbers
 
@@ -80,7 +81,8 @@ def _numbers(book: Book, name: str) -> list[float]:
 def _fund(book: Book) -> engine.Fund:
     if book.defined("riskload_template") != '"kreps-fund"':
         raise InputError(
-            "this is not a kreps-fund workbook: make one with New from Template, or riskload new kreps-fund"
+            "this is not a kreps-fund workbook: make one with Fund a Layer, or with New from Template "
+            "(on the command line, riskload new kreps-fund)"
         )
     if book.defined("riskload_format") not in [str(version) for version in range(1, FORMAT_VERSION + 1)]:
         raise InputError("this workbook is from a later version of riskload: upgrade riskload to use it")

@@ -25,11 +25,11 @@ from workbooks.xlsx.addresses import Area
 LAST_INPUT_COLUMN, ANSWER_COLUMN = 7, 9
 LAST_FRONT_ROW = 30
 """The last that a laptop's screen shows."""
-INPUT_WIDTHS = 28, [13.5] * 5
+INPUT_WIDTHS = 27.5, [13.5] * 5
 """Of the labels, and of the columns that hold an input and its line of help."""
-_ANSWER_WIDTHS = 1.5, 34, 13.5
-"""With the inputs', they come to the most at which 9-point help prints at 8 on Letter paper."""
-_CHART_SIZE = 338, 320
+_ANSWER_WIDTHS = 1.5, 33, 13.5
+"""With the inputs', they print at 90% on Letter paper, which keeps 9-point help above 8."""
+_CHART_SIZE = 330, 320
 _VERDICT = "checks_pass"
 
 

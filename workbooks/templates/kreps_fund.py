@@ -22,8 +22,8 @@ from workbooks.macros import fund_book
 from workbooks.templates import common, fund_tables, kreps_single
 
 _PAPER_RETURNS = [32_968_038 / 27_172_116 - 1, 35_108_232 / 32_968_038 - 1]
-_PAPER_LOSSES = [15_149_162, 1_118_584]
-_ASSUMED = ("The fund takes each year's payment as lognormal, with no upper limit, and independent of the others.",)
+_PAPER_LOSSES = [15_149_162.0, 1_118_584.0]
+ASSUMED = "The fund takes each year's payment as lognormal, with no upper limit, and independent of the others."
 
 
 def draft(years: int = 2) -> Draft:
@@ -33,7 +33,7 @@ def draft(years: int = 2) -> Draft:
     fund = engine.Fund(np.full(years, 1e6), np.full(years, 2e6), 0.999, 0.053, 0.084, np.full(years, 0.036), convention)
     price = engine.price_fund(fund, excess=0.0)
     book = Draft("kreps-fund")
-    summary(book, price, "Investment-equivalent fund", _ASSUMED)
+    summary(book, price, "Investment-equivalent fund", [ASSUMED])
     complete(book, price, paper=years == 2)
     return book
 
@@ -92,7 +92,7 @@ def summary(book: Draft, price: engine.FundPrice, title: str, remarks: Sequence[
         ],
     )
     (row, column), size = frame
-    advice = '=IF(steady="yes","","The load may be too low: press Solve Fund on the ribbon.")'
+    advice = '=IF(steady="yes","","Not yet solved: press Solve Fund on the ribbon.")'
     sheet.put(row, column, Formula(advice), "status", span=2)
     series = {"Safety level": "t2_level", "Expected": "t2_mean"}
     sheet.chart(
@@ -121,9 +121,9 @@ def _one_payment(book: Draft) -> None:
     sheet.labelled("Correlation of loss and yield, as in the fund", "correlation", 0, "value")
     table = sheet.across([1])
     table.line("s_mean", "Loss mean", "=SUM(loss_means)")
-    table.line("s_sd", "Loss standard deviation", "=SQRT(SUMSQ(loss_sds))")
+    table.line("s_sd", "Loss standard deviation", "=SQRT(SUMPRODUCT(loss_sds^2))")
     timed = "LN({s_mean}/SUM({t2_discounted_loss:}))/LN(1+risk_free)"
-    average = "SUMPRODUCT({t2_time:},{t2_loss:})/{s_mean}"
+    average = "SUMPRODUCT({t2_time:}*{t2_loss:})/{s_mean}"
     table.line("s_years", "Years until payment", f"=IF(ABS(risk_free)<1E-8,{average},{timed})", "0.00")
     kreps_single.cases(sheet, table, "s_", "=LOGNORMAL")
 
@@ -296,6 +296,7 @@ def _guide(book: Draft) -> None:
             "Table 4 follows one path. Type its returns and losses on that sheet, or let Simulate choose them.",
             "Convention: the paper's text buys today's option on the discounted cost of a later option, while its "
             "printed Table 3 uses the undiscounted cost. The text is right; printed matches the paper's figures.",
+            "To fill it from a layer that has a payout, open the programme and press Fund a Layer on the ribbon.",
             "For another number of years, use New from Template on the ribbon.",
         ],
         {

@@ -36,7 +36,7 @@ def draft() -> Draft:
             ("Expected loss", "", "=loss_mean", MONEY),
             ("Reluctance: load over standard deviation", "", "=reluctance", "0.000"),
             ("Reluctance that the quote implies", "", "=implied_reluctance", "0.000"),
-            ("Least premium before expenses (Kneuer)", "", "=kneuer_exact", MONEY),
+            ("Least premium, no expenses (Kneuer)", "", "=kneuer_exact", MONEY),
         ],
     )
     summary.chart("column", "What the premium is made of", "part", {"Amount": "part_amount"}, *frame, MONEY)
@@ -101,11 +101,11 @@ def _kneuer_inputs(sheet: Sheet) -> None:
     )
     hint = "in standard deviations of your book, such as 3"
     ask("Margin before failure", "margin_sds", 3, "0.00", Limits(0, 30), hint)
-    hint = "how closely it follows the market's catastrophes, from -1 to 1, such as 0.8"
+    hint = "how closely it follows the one cause of loss that all share, such as 0.8"
     ask("The contract's correlation with the risk factor", "contract_correlation", 0.8, "0.00", CORRELATION, hint)
-    hint = "how closely your book follows them, from -1 to 1, such as 0.9"
+    hint = "how closely your book follows that cause, from -1 to 1, such as 0.9"
     ask("Your book's correlation with the risk factor", "book_correlation", 0.9, "0.00", CORRELATION, hint)
-    hint = "how those losses move with share prices, such as -0.5"
+    hint = "how that cause of loss moves with share prices, such as -0.5"
     ask("Beta of the risk factor", "factor_beta", -0.5, "0.00", Limits(-100, 100), hint)
     hint = "what shares earn a year above government bonds, such as 6%"
     ask("Market risk premium", "market_premium", 0.06, PERCENT, RATE, hint)
@@ -148,7 +148,8 @@ def _kreps(book: Draft) -> None:
     possible = "AND(COUNT({own_mean},{own_sd})=2,{own_sd}^2<={own_mean}*({limit}-{own_mean})*(1+1E-9))"
     fault = f"=IF(OR(COUNT({{own_mean}},{{own_sd}})=0,{possible}),0,1)"
     table.line("own_fault", "Your own figures are at fault", fault, GENERAL)
-    table.line("gaps", "Inputs that are missing", "=MOD(3-COUNT({limit},{attachment},{share}),3)", GENERAL)
+    filled = "COUNT({limit},{attachment},{share})"
+    table.line("gaps", "Only partly filled in", f"=IF(OR({filled}=0,{filled}=3),0,1)", GENERAL)
     for key, name in (("attachment", "attachment"), ("top", "top")):
         at, z = f"{{{key}}}", f"{{{key}_z}}"
         table.line(
@@ -214,9 +215,9 @@ def _kreps(book: Draft) -> None:
     )
     sheet.row += 1
     parts = {"Expected loss": "=loss_mean", "Risk load": "=premium-loss_mean-expenses", "Expenses": "=expenses"}
-    table = sheet.down(len(parts))
-    table.line("part", "Part of the premium", list(parts), GENERAL, "label")
-    table.line("part_amount", "Amount", list(map(Formula, parts.values())))
+    made_of = sheet.down(len(parts))
+    made_of.line("part", "Part of the premium", list(parts), GENERAL, "label")
+    made_of.line("part_amount", "Amount", list(map(Formula, parts.values())))
 
 
 def _kneuer(book: Draft) -> None:

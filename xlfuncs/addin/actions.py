@@ -11,6 +11,7 @@ from workbooks.macros.file_book import open_package
 from workbooks.sharing import share as sharing
 from workbooks.templates import live
 from workbooks.templates.catalogue import TEMPLATES, build_template
+from workbooks.templates.layer_fund import LayerFund, place_of
 from workbooks.templates.programme import client
 from workbooks.templates.programme.mend import mend
 from workbooks.templates.programme.saved import SavedProgramme
@@ -97,6 +98,21 @@ def offer(source: Path, target: Path, *, overwrite: bool) -> str:
     workbook, notes = client.offer_from(source)
     write_whole(target, workbook, overwrite=overwrite)
     return "\n".join([f"Wrote {target}.", *notes])
+
+
+def layer_fund(source: Path, target: Path, layer: str = "", *, overwrite: bool) -> str:
+    """With no `layer`, it is the first."""
+    _require_new_workbook(source, target, overwrite=overwrite)
+    saved = SavedProgramme(source)
+    live.origin_of(saved)  # refuses a renewal whose losses are missing or stale
+    given = live.submission_of(saved)
+    place = place_of(given, layer.strip() or "1")
+    fund = LayerFund(FUNCTIONS, given, place, source.parent)
+    write_whole(target, fund.workbook(), overwrite=overwrite)
+    which = f"layer {place + 1} of {len(given.layers)}, {fund.name}"
+    wrote = f"Wrote {target}, the solved fund for {which}, by the {fund.price.fund.technique} technique."
+    once = f"Risk load in the programme, as one payment: {fund.programme_load:,.2f}"
+    return "\n".join([wrote, describe_fund(fund.price), once, *fund.cautions()])
 
 
 def describe_fund(price: engine.FundPrice) -> str:

@@ -4,6 +4,7 @@ Installed add-ins call these by name, and may have been built by an earlier rele
 """
 
 import gc
+import re
 from collections.abc import Callable
 from typing import Any
 
@@ -17,13 +18,15 @@ import xlwings  # noqa: E402
 
 REFUSAL = "#VALUE! "
 """Starts a refusal. The VBA turns it into a real error value, and keeps the reason."""
+_COMMAND_LINE = re.compile(r" \(on the command line, [^()]*\)")
+"""How a message that both ways in can show gives the advice that is of no use in Excel."""
 
 
 def _guarded(work: Callable[[], Any]) -> Any:
     try:
         return work()
     except InputError as error:
-        reason = str(error)
+        reason = _COMMAND_LINE.sub("", str(error))
     except MemoryError:
         reason = "there is not enough memory for this: use a smaller table, or fewer paths"
     except Exception as error:  # a traceback must never reach a cell
@@ -78,7 +81,8 @@ def run_macro(macro: str, book_name: str, arguments: Any) -> Any:
         from xlfuncs.addin import macros  # the templates are slow to import, and worksheet functions never need them
         from xlfuncs.addin.excel_book import ExcelBook
 
-        return macros.run(macro, lambda: ExcelBook(xlwings.Book.caller().app.books[book_name]), arguments[0])
+        said = macros.run(macro, lambda: ExcelBook(xlwings.Book.caller().app.books[book_name]), arguments[0])
+        return _COMMAND_LINE.sub("", said)
 
     try:
         return _guarded(work)

@@ -39,6 +39,13 @@ BUTTONS = (
     Button("Import Losses", "Start", "ImportTextFile", "Read a loss file into a sheet.", "Import"),
     Button("Goal Seek", "Solve", "WhatIfAnalysisMenu", "Set a cell to a value by changing another.", "GoalSeek"),
     Button(
+        "Fund a Layer",
+        "Solve",
+        "AccountingFormat",
+        "Save a solved fund workbook, with the yearly payments of one layer of this programme.",
+        "Fund",
+    ),
+    Button(
         "Solve Fund",
         "Solve",
         "CalculateNow",

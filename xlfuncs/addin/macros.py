@@ -74,13 +74,18 @@ def _snapshot_name(extension: str) -> str:
     return str(Path(tempfile.mkdtemp(prefix=_SNAPSHOTS)) / f"snapshot{extension}")
 
 
-def _through_snapshot(action: Callable[..., str], snapshot: str, target: str, **options: bool) -> str:
+def _through_snapshot(action: Callable[..., str], snapshot: str, target: str, **options: bool | str) -> str:
     source = Path(snapshot)
     try:
         return action(source, file_path(target), overwrite=True, **options)
     finally:
         if source.parent.name.startswith(_SNAPSHOTS):
             shutil.rmtree(source.parent, ignore_errors=True)
+
+
+def _layer_fund(snapshot: str, target: str, layer: Cell) -> str:
+    wanted = f"{layer:g}" if isinstance(layer, float) else str(layer or "")
+    return _through_snapshot(actions.layer_fund, snapshot, target, layer=wanted)
 
 
 def _write_help() -> str:
@@ -110,6 +115,7 @@ _OTHERS: dict[str, Callable[..., str]] = {
     "share": lambda snapshot, target: _through_snapshot(actions.share, snapshot, target, restore=False),
     "live": lambda snapshot, target: _through_snapshot(actions.live_copy, snapshot, target),
     "offer": lambda snapshot, target: _through_snapshot(actions.offer, snapshot, target),
+    "fund": _layer_fund,
     "restore": lambda snapshot, target: _through_snapshot(actions.share, snapshot, target, restore=True),
     "local_path": lambda address: str(onedrive.local_path(address)),
     "write_help": _write_help,

@@ -105,6 +105,8 @@ class _Trial:
         yield "restored copy: follows an edit", partial(self._edit, "restored")
         yield "restored copy: Client Offer", partial(self._copy, "offer", "offer")
         yield "restored copy: Import Losses", self._import
+        yield "restored copy: Fund a Layer", self._fund
+        yield "fund of a layer: recalculates to its saved values", partial(self._reopened, "fund")
         yield "offer: opens", partial(self._reopened, "offer")
         yield "Help", lambda: _require(Path(self._press("write_help", "")).is_file(), "no page was written")
 
@@ -199,11 +201,16 @@ class _Trial:
         _require(self._value("path_returns") != before, "no path was put into Table 4")
         self._expect("simulated_annual_sd", self._value("yield_sd"), 0.02)
 
-    def _copy(self, macro: str, name: str) -> None:
+    def _copy(self, macro: str, name: str, *answers: Cell) -> None:
         snapshot = self._press("snapshot_name", ".xlsx")
         self._program.save_copy(Path(snapshot))
-        self._press(macro, snapshot, str(self._path(name)))
+        self._press(macro, snapshot, str(self._path(name)), *answers)
         _require(self._path(name).is_file(), "no file was written")
+
+    def _fund(self) -> None:
+        self._require_open("restored")
+        self._program.type_in(self._area("tail_payout"), "40%/60%")
+        self._copy("fund", "fund", "1")
 
     def _restore(self) -> None:
         self._require_open("shared")

@@ -15,12 +15,18 @@ from xlfuncs.commands.terminal import progress_line
 
 
 def new(options: Namespace) -> None:
-    if options.template is None:
+    checks.require(options.layer is None or options.source is not None, "--layer needs --from, the layer's programme")
+    if options.template is None and options.source is None:
         for name, purpose in actions.EVERY_TEMPLATE.items():
             print(f"{name:18}{purpose}")
         return
-    name = checks.choose("template", options.template, actions.EVERY_TEMPLATE)
+    name = checks.choose("template", options.template or "kreps-fund", actions.EVERY_TEMPLATE)
     target = options.file or Path(f"{name}.xlsx")
+    if options.source is not None:
+        checks.require(name == "kreps-fund", "--from applies only to the kreps-fund template")
+        checks.require(options.years is None, "the layer's payout gives the years: leave out --years")
+        print(actions.layer_fund(options.source, target, options.layer or "", overwrite=options.force))
+        return
     require_free(target, overwrite=options.force)
     write_whole(target, actions.template(name, options.years), overwrite=options.force)
     print(f"Wrote {target}.")

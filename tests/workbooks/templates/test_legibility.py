@@ -37,6 +37,10 @@ def test_every_input_has_a_whole_line_of_help_with_an_example(template, name):
             assert Page(sheet).clipped() == []
 
 
+def test_a_long_fund_goes_on_to_a_second_page(template):
+    assert_first_page_is_legible(template("kreps-fund", 13))
+
+
 def test_the_measures_on_a_sheet_of_known_size():
     """Ten columns of 192 pixels are 20 inches, and Letter on its side has 10 within these margins."""
     with xlsxwriter.Workbook(output := io.BytesIO()) as book:

@@ -91,6 +91,14 @@ Private Sub PressRestore(control As Object)
     CopyThrough "restore", " (restored)"
 End Sub
 
+Private Sub PressFund(control As Object)
+    Dim layer As Variant
+    If Not HasCells() Then Exit Sub
+    layer = Application.InputBox("Which layer? Give its number from the top of the Inputs sheet, or its name.", TITLE, "1", , , , , 2)
+    If VarType(layer) = vbBoolean Then Exit Sub
+    CopyThrough "fund", " (fund)", CStr(layer)
+End Sub
+
 Private Sub PressHelp(control As Object)
     Dim answer As String
     answer = CallMacro("write_help", Array(""))
@@ -103,12 +111,13 @@ Private Sub PressHelp(control As Object)
 End Sub
 
 ' Python reads a copy of the workbook as it stands, saved or not, and deletes that copy.
-Private Sub CopyThrough(ByVal macroName As String, ByVal suffix As String)
+Private Sub CopyThrough(ByVal macroName As String, ByVal suffix As String, Optional ByVal layer As String = "")
     Dim stem As String
     Dim extension As String
     Dim ending As String
     Dim target As String
     Dim snapshot As String
+    Dim answer As String
     If Not HasCells() Then Exit Sub
     stem = ActiveWorkbook.Name
     extension = ".xlsx"
@@ -116,8 +125,8 @@ Private Sub CopyThrough(ByVal macroName As String, ByVal suffix As String)
         extension = Mid$(stem, InStrRev(stem, "."))
         stem = Left$(stem, InStrRev(stem, ".") - 1)
     End If
-    ending = extension
-    If macroName = "offer" Or macroName = "live" Then ending = ".xlsx"
+    ending = ".xlsx"
+    If macroName = "share" Or macroName = "restore" Then ending = extension
     target = AskTarget(stem & suffix & ending, "Excel workbook (*" & ending & "), *" & ending)
     If Len(target) = 0 Then Exit Sub
     snapshot = CallMacro("snapshot_name", Array(extension))
@@ -128,7 +137,13 @@ Private Sub CopyThrough(ByVal macroName As String, ByVal suffix As String)
     On Error GoTo failed
     Application.Calculate
     ActiveWorkbook.SaveCopyAs snapshot
-    Report CallMacro(macroName, Array(snapshot, target))
+    If macroName = "fund" Then
+        answer = CallMacro(macroName, Array(snapshot, target, layer))
+        If Not IsRefusal(answer) Then Report answer
+        OpenUnlessRefused answer, target
+    Else
+        Report CallMacro(macroName, Array(snapshot, target))
+    End If
     Exit Sub
 failed:
     MsgBox "Not done: Excel could not copy the workbook. " & Err.Description, vbExclamation, TITLE
