@@ -15,12 +15,27 @@ from workbooks.layout.styles import ALERTS, MARKS, STYLES
 from workbooks.xlsx.addresses import Area, cell_name
 from workbooks.xlsx.calculation import Calculator
 from workbooks.xlsx.package import Package
-from workbooks.xlsx.sheet_xml import SheetXml
+from workbooks.xlsx.sheet_xml import SheetXml, escaped
 from workbooks.xlsx.values import Cell, error_name
 
 _PRINTED_ROWS, _PRINTED_COLUMNS = 40, 16
 _LONGEST_FORMULA, _LONGEST_TEXT = 8192, 32_767
-Values = dict[tuple[str, int, int], Cell]
+_STAND_IN = re.compile(r"<f>(\d+)</f>")
+_EMPTY_TEXT = re.compile(r'><f(?<!"str"><f)[^>]*>[^<]*</f><v></v>')
+"""XlsxWriter saves a formula that gives "" as having no value at all, so such cells are marked as text."""
+Place = tuple[str, int, int]
+
+
+class Values(dict[Place, Cell]):
+    """Each formula's value, by its sheet, row and column. One that is filled down has a list of them."""
+
+    def __init__(self, draft: Draft) -> None:
+        self.formulas = {
+            (sheet.name, *place): _resolved(draft, sheet, entry)
+            for sheet in draft.sheets
+            for place, entry in sheet.cells.items()
+            if isinstance(entry.value, Formula)
+        }
 
 
 def render(draft: Draft) -> bytes:
@@ -28,9 +43,8 @@ def render(draft: Draft) -> bytes:
 
 
 def calculated(draft: Draft) -> Values:
-    """Each formula's value, by its sheet, row and column. One that is filled down has a list of them."""
-    calculator = Calculator(_Writer(draft, None).to_package().to_bytes())
-    values: Values = {}
+    values = Values(draft)
+    calculator = Calculator(_Writer(draft, values.formulas, None).to_package().to_bytes(packed=False))
     for sheet in draft.sheets:
         for (row, column), entry in sheet.cells.items():
             if isinstance(entry.value, Formula) and entry.value.known is None:
@@ -43,23 +57,22 @@ def calculated(draft: Draft) -> Values:
 
 
 def written(draft: Draft, values: Values) -> bytes:
-    return _with_empty_text(_Writer(draft, values).to_package())
+    return _Writer(draft, values.formulas, values).to_package().to_bytes()
 
 
-def _with_empty_text(package: Package) -> bytes:
-    """XlsxWriter saves a formula that gives "" as having no value at all, so such cells are marked as text."""
-    for part in package.sheets().values():
-        package.put(
-            part, re.sub(r'(<c r="\w+"(?: s="\d+")?)(><f[^>]*>[^<]*</f><v></v>)', r'\1 t="str"\2', package.text(part))
-        )
-    return package.to_bytes()
+def _resolved(draft: Draft, sheet: Sheet, entry: Entry) -> str:
+    text = draft.resolve(entry.value.text, sheet, entry.position)
+    if len(text) > _LONGEST_FORMULA:
+        raise InputError(f"a formula on {sheet.name} would be too long for Excel: use fewer layers, or years")
+    return text
 
 
 class _Writer:
     """With no values, it writes the copy to be evaluated, in which a formula with known values is those values."""
 
-    def __init__(self, draft: Draft, values: Values | None) -> None:
-        self._draft, self._values, self._output = draft, values, io.BytesIO()
+    def __init__(self, draft: Draft, formulas: dict[Place, str], values: Values | None) -> None:
+        self._draft, self._formulas, self._values, self._output = draft, formulas, values, io.BytesIO()
+        self._withheld: list[str] = []
         options = {"in_memory": True, "default_format_properties": {"font_name": "Calibri", "font_size": 11}}
         self._book = xlsxwriter.Workbook(self._output, options)
         self._formats: dict[tuple[str, str], Any] = {}
@@ -80,14 +93,21 @@ class _Writer:
                 self._dress(sheet, page)
         self._book.close()
         package = Package(self._output.getvalue())
-        for sheet in self._draft.sheets:
-            self._fill_down(sheet, package)
+        for sheet, part in zip(self._draft.sheets, package.sheets().values(), strict=True):
+            xml = _EMPTY_TEXT.sub(r' t="str"\g<0>', package.text(part))
+            package.put(part, _STAND_IN.sub(lambda found: f"<f>{escaped(self._withheld[int(found[1])])}</f>", xml))
+            self._fill_down(sheet, package, part)
         return package
 
-    def _fill_down(self, sheet: Sheet, package: Package) -> None:
+    def _formula(self, page: Any, row: int, column: int, look: Any, value: Cell) -> None:
+        """XlsxWriter is given a number in its place, being slow to search formulas for functions that we never use."""
+        page.write_formula(row - 1, column - 1, str(len(self._withheld)), look, value)
+        self._withheld.append(self._formulas[page.name, row, column].removeprefix("="))
+
+    def _fill_down(self, sheet: Sheet, package: Package, part: str) -> None:
         """XlsxWriter has written the first cell of each long column. It would be slow, and large, over the rest."""
         if long := {place: entry for place, entry in sheet.cells.items() if entry.rows}:
-            xml = SheetXml(package, package.sheets()[sheet.name], [])
+            xml = SheetXml(package, part, [])
             for place, entry in long.items():
                 numbers = entry.value
                 if isinstance(entry.value, Formula):
@@ -104,6 +124,8 @@ class _Writer:
     def _cells(self, sheet: Sheet, page: Any) -> None:
         arrays = []
         for (row, column), entry in sheet.cells.items():
+            if self._values is None and entry.value is None:
+                continue
             look = self._format(entry.style, entry.number_format)
             if entry.span > 1:
                 page.merge_range(row - 1, column - 1, row - 1, column + entry.span - 2, None, look)
@@ -115,27 +137,20 @@ class _Writer:
                 arrays.append((row, column, entry))
             else:
                 value = 0 if self._values is None or entry.rows else self._values[sheet.name, row, column]
-                text = self._resolved(sheet, entry)
-                page.write_formula(row - 1, column - 1, text, look, "" if value is None else value)
+                self._formula(page, row, column, look, "" if value is None else value)
         for row, column, entry in arrays:
             self._known(sheet, page, row, column, entry)
 
-    def _resolved(self, sheet: Sheet, entry: Entry) -> str:
-        text = self._draft.resolve(entry.value.text, sheet, entry.position)
-        if len(text) > _LONGEST_FORMULA:
-            raise InputError(f"a formula on {sheet.name} would be too long for Excel: use fewer layers, or years")
-        return text
-
     def _known(self, sheet: Sheet, page: Any, row: int, column: int, entry: Entry) -> None:
         known, look = entry.value.known, self._format(entry.style, entry.number_format)
-        text = self._resolved(sheet, entry)
         if self._values is None:
             _write(page, row, column, known[0][0], look)
         elif entry.value.array:
             last = row + len(known) - 2, column + len(known[0]) - 2
+            text = self._formulas[sheet.name, row, column]
             page.write_array_formula(row - 1, column - 1, *last, text, look, known[0][0])
         else:
-            page.write_formula(row - 1, column - 1, text, look, known[0][0])
+            self._formula(page, row, column, look, known[0][0])
         for place in list(Area(sheet.name, row, column, len(known), len(known[0])).places())[1:]:
             other, value = sheet.cells[place], known[place[0] - row][place[1] - column]
             _write(page, *place, value, self._format(other.style, other.number_format))

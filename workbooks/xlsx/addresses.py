@@ -4,7 +4,7 @@ XlsxWriter has such helpers, but is too slow to import for every worksheet funct
 """
 
 import re
-from functools import cache
+from functools import cache, lru_cache
 from typing import NamedTuple
 
 from engine.checks import InputError, quote
@@ -35,6 +35,7 @@ def sheet_prefix(sheet: str) -> str:
     return f"{sheet}!" if re.fullmatch(r"[A-Za-z]{4,}", sheet) else "'" + sheet.replace("'", "''") + "'!"
 
 
+@lru_cache(1 << 16)
 def cell_place(name: str) -> tuple[int, int]:
     """The row and column of a name such as B7 or $B$7."""
     match = re.fullmatch(r"\$?([A-Za-z]{1,3})\$?([1-9]\d{0,6})", name)

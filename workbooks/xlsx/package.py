@@ -149,11 +149,12 @@ class Package:
         linked = ((sheet.get("name", ""), links.get(sheet.get("id", ""), ("", ""))) for sheet in sheets)
         return {name: part for name, (kind, part) in linked if kind == "worksheet"}
 
-    def to_bytes(self) -> bytes:
-        output = io.BytesIO()
+    def to_bytes(self, *, packed: bool = True) -> bytes:
+        """Packing is slow, and is wasted on a file that is only calculated."""
+        output, method = io.BytesIO(), zipfile.ZIP_DEFLATED if packed else zipfile.ZIP_STORED
         with zipfile.ZipFile(output, "w") as archive:
             for name in self.names:
-                archive.writestr(zipfile.ZipInfo(name), self.data(name), zipfile.ZIP_DEFLATED)
+                archive.writestr(zipfile.ZipInfo(name), self.data(name), method)
         return output.getvalue()
 
 

@@ -4,6 +4,7 @@ import html
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import cache, cached_property
 from xml.sax.saxutils import escape, quoteattr
 
 from engine.checks import InputError
@@ -12,15 +13,25 @@ from workbooks.xlsx.package import Package, attributes
 from workbooks.xlsx.values import Cell, error_name
 
 _DATA = re.compile(r"<(\w+:|)sheetData\s*(?:/>|>(.*)</\1sheetData>)", re.DOTALL)
-_UNSAFE = re.compile(r"_(?=x[0-9A-Fa-f]{4}_)|[\x00-\x08\x0b-\x1f\ufffe\uffff]")
+_NAMED = re.compile(r"""\sr=["'](\w+)""")
+_UNSAFE = re.compile(r"[_\x00-\x08\x0b-\x1f\ufffe\uffff](?:(?<!_)|(?=x[0-9A-Fa-f]{4}_))")
+"""A control character, or the underscore of what would be read as one's code."""
 
 
 def elements(name: str, xml: str) -> Iterator[re.Match[str]]:
     """Elements that do not nest. Group 1 is the attributes, and group 2 the content, or None if it is empty."""
-    return re.finditer(rf"<(?:\w+:)?{name}((?:\s[^>]*?)?)(?:/>|>(.*?)</(?:\w+:)?{name}>)", xml, re.DOTALL)
+    return _element(name).finditer(xml)
+
+
+@cache
+def _element(name: str) -> re.Pattern[str]:
+    end = rf"/(?:\w+:)?{name}>"
+    return re.compile(rf"<(?:\w+:)?{name}((?:\s[^>]*)?)(?:/>|(?<!/)>([^<]*+(?:<(?!{end})[^<]*+)*+)<{end})")
 
 
 def unescaped(xml: str) -> str:
+    if "&" not in xml and "_x" not in xml:
+        return xml
     text = re.sub(r"&#?\w+;", lambda entity: html.unescape(entity[0]), xml)
     return re.sub(r"_x([0-9A-Fa-f]{4})_", lambda code: chr(int(code[1], 16)), text)
 
@@ -58,18 +69,29 @@ class SheetXml:
         if not (data := _DATA.search(xml)):
             raise InputError(f"the workbook is damaged: its part {part} has no cells")
         self._prefix, self._before, self._after = data[1], xml[: data.start()], xml[data.end() :]
+        self._data, self._changed = data[2] or "", False
         self._rows: dict[int, str] = {}
-        self._cells: dict[tuple[int, int], str] = {}
-        self._shared = 1 + max(map(int, re.findall(r"""\ssi=["'](\d+)""", data[2] or "")), default=-1)
-        self._changed, number = False, 0
-        for row in elements("row", data[2] or ""):
+
+    @cached_property
+    def _shared(self) -> int:
+        """The next free number for a shared formula."""
+        return 1 + max(map(int, re.findall(r"""\ssi=["'](\d+)""", self._data)), default=-1)
+
+    @cached_property
+    def _cells(self) -> dict[tuple[int, int], str]:
+        """They are found when first needed, with the rows, since most readers want few of a workbook's sheets."""
+        cells, number = {}, 0
+        for row in elements("row", self._data):
             number, column = int(attributes(row[1]).get("r", number + 1)), 0
             self._rows[number] = re.sub(r"""\s(r|spans)=["'][^"']*["']""", "", row[1])
             for cell in elements("c", row[2] or ""):
-                named = re.search(r"""\sr=["'](\w+)""", cell[1])
-                column = cell_place(named[1])[1] if named else column + 1
-                placed = f'c r="{cell_name(number, column)}"'
-                self._cells[number, column] = cell[0] if named else re.sub(r"c\b", placed, cell[0], count=1)
+                if named := _NAMED.search(cell[1]):
+                    column = cell_place(named[1])[1]
+                    cells[number, column] = cell[0]
+                else:
+                    column += 1
+                    cells[number, column] = re.sub(r"c\b", f'c r="{cell_name(number, column)}"', cell[0], count=1)
+        return cells
 
     def places(self, *, formulas_only: bool = False) -> list[tuple[int, int]]:
         mark = f"<{self._prefix}f" if formulas_only else ""
