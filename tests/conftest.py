@@ -1,14 +1,15 @@
+import gc
 import os
-from functools import cache
+import tempfile
 from pathlib import Path
 
 import pytest
 from hypothesis import HealthCheck, settings
 
+from support import made
 from support.office import Office
-from workbooks.templates import live, programme
+from workbooks.templates import programme
 from xlfuncs import cli
-from xlfuncs.addin import actions
 
 # The workers that start from here each have a core, so BLAS's own threads would only spin.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
@@ -17,6 +18,20 @@ settings.register_profile(
     "seeded", derandomize=True, deadline=None, max_examples=40, database=None, suppress_health_check=list(HealthCheck)
 )
 settings.load_profile("seeded")
+
+# The cycle collector would otherwise spend a tenth of the run looking through modules, tests and workbooks' cells.
+gc.set_threshold(200_000)
+
+
+def pytest_collection_finish():
+    gc.freeze()
+
+
+def pytest_configure(config):
+    if not hasattr(config, "workerinput"):
+        folder = tempfile.TemporaryDirectory(prefix="riskload-tests-")
+        os.environ[made.FOLDER] = folder.name
+        config.add_cleanup(folder.cleanup)
 
 
 @pytest.fixture(scope="session")
@@ -39,12 +54,10 @@ def host(tmp_path_factory):
 def template():
     """A template's file by its name, or for "live" the sample programme's live copy."""
 
-    def made(name, years=None):
-        if name == "live":
-            return live.live_copy(actions.FUNCTIONS, programme.Submission()).workbook
-        return actions.template(name, years)
+    def named(name, years=None):
+        return made.live_copy(programme.Submission()) if name == "live" else made.template(name, years)
 
-    return cache(made)
+    return named
 
 
 @pytest.fixture(scope="session")

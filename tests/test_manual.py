@@ -50,14 +50,14 @@ def run_commands(run):
     return run_page
 
 
-@pytest.mark.parametrize("page", [page for page in PAGES if blocks(page, "console")])
-def test_commands(run_commands, page):
+@pytest.mark.parametrize("page", [page for page in PAGES if blocks(page, "console") or "| `=" in text(page)])
+def test_commands_and_then_formulas_in_real_cells(run_commands, request, page):
     run_commands(page)
+    if "| `=" in text(page):
+        assert_formulas(request.getfixturevalue("host"), page)
 
 
-@pytest.mark.parametrize("page", [page for page in PAGES if "| `=" in text(page)])
-def test_formulas_in_real_cells(run_commands, host, page):
-    run_commands(page)
+def assert_formulas(host, page):
     rows = _FORMULA_ROW.findall(text(page))
     assert len(rows) == text(page).count("| `=")
     written = [name for name in ("quote.xlsx", "renewal.xlsx") if Path(name).exists()]

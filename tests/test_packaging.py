@@ -33,18 +33,25 @@ def wheel(source):
 
 
 def git_url(source):
-    if not shutil.which("git"):
-        pytest.skip("git is not installed")
     for command in ("init", "add .", "-c user.name=test -c user.email=test@localhost commit --no-gpg-sign -m test"):
         call("git", *command.split(), cwd=source)
     return f"git+{source.as_uri()}"
 
 
-@pytest.mark.parametrize("package", [wheel, git_url])
-def test_the_demo_runs_and_the_addin_builds(source, tmp_path, package):
+def installed(package, site):
+    """Each file's bytes, but for pip's own records of where it came from."""
+    options = "--no-deps", "--no-index", "--no-build-isolation", "--no-compile", "--target", site
+    call(sys.executable, "-m", "pip", "install", *options, package)
+    files = (path for path in site.rglob("*") if path.is_file() and path.name not in ("direct_url.json", "RECORD"))
+    return {path.relative_to(site): path.read_bytes() for path in files}
+
+
+def test_a_wheel_and_git_install_the_same_and_the_demo_runs_and_the_addin_builds(source, tmp_path):
     site, folder = tmp_path / "site", tmp_path / "user"
-    options = "--no-deps", "--no-index", "--no-build-isolation", "--target", site
-    call(sys.executable, "-m", "pip", "install", *options, package(source))
+    from_wheel = installed(wheel(source), site)
+    if shutil.which("git"):
+        from_git = installed(git_url(source), tmp_path / "other")
+        assert [name for name in from_wheel | from_git if from_wheel.get(name) != from_git.get(name)] == []
     folder.mkdir()
     there = {"cwd": folder, "env": os.environ | {"PYTHONPATH": str(site)}}
     places = call(sys.executable, "-c", "import xlfuncs, workbooks, engine as e; print(e, xlfuncs, workbooks)", **there)

@@ -7,6 +7,7 @@ import html
 import io
 import re
 import zipfile
+from functools import cache
 from graphlib import CycleError, TopologicalSorter
 from typing import NamedTuple
 
@@ -38,6 +39,8 @@ _OF_RANGES = {
 Excel 2016 has each, by this name."""
 _CELL = re.compile(r'<c r="(\w+)"([^>]*?)(?:/>|>(?:<f([^>]*?)(?:/>|>([^<]*)</f>))?(?:<v>([^<]*)</v>)?)')
 _REFERENCE = re.compile(r"(\$?)([A-Z]{1,3})(\$?)(\d+)")
+_WORD = re.compile(r"""("[^"]*"|(?:'(?:[^']|'')+'|[\w.$!:]+)+\(?)""")
+"""Text, or a run of what names and references are made of."""
 
 
 class Fault(NamedTuple):
@@ -74,8 +77,8 @@ def faults(data):
             found.append(Fault("sheet's name", name))
         target = re.search(rf'Id="{link}"[^>]*Target="(?:/xl/)?(.*?)"', parts["xl/_rels/workbook.xml.rels"])[1]
         found += _of_page(name, xml := parts[f"xl/{target}"])
-        found += _of_cells(name, xml, names, formats)
-        for cell, _, kind, formula, _ in _CELL.findall(xml):
+        found += _of_cells(name, cells := _CELL.findall(xml), names, formats)
+        for cell, _, kind, formula, _ in cells:
             if formula and "shared" not in kind:
                 filled = re.search(r'ref="(.*?)"', kind)
                 formulas[Area.parse(filled[1] if filled else cell, name)] = html.unescape(formula)
@@ -90,14 +93,21 @@ def _circles(formulas, names):
             on_sheet.setdefault(area.sheet, {})[row, column] = area
 
     def used(formula, sheet):
-        for found in TOKEN.finditer(formula):
+        return {each for word in set(_WORD.findall(formula)) for each in used_by_word(word, sheet)}
+
+    @cache
+    def used_by_word(word, sheet):
+        return list(in_tokens(word, sheet))
+
+    def in_tokens(word, sheet):
+        for found in TOKEN.finditer(word):
             if found["name"] and found["name"].lower() in names:
                 yield found["name"].lower()
             elif found["ref"] and _REFERENCE.search(found["ref"].rpartition("!")[2]):
                 yield sheet, found["ref"]
 
-    graph = {area: set(used(formula, area.sheet)) for area, formula in formulas.items()}
-    graph |= {name: set(used(target, "")) for name, target in names.items()}
+    graph = {area: used(formula, area.sheet) for area, formula in formulas.items()}
+    graph |= {name: used(target, "") for name, target in names.items()}
     for reference in {each for sources in graph.values() for each in sources if each not in graph}:
         area = Area.parse(reference[1], reference[0])
         cells = on_sheet.get(area.sheet, {})
@@ -150,9 +160,15 @@ def _of_page(sheet, xml):
     return found
 
 
-def _of_cells(sheet, xml, names, formats):
+@cache
+def _word_shape(word):
+    """To the rules of a formula, one cell is like any other, and so is one range."""
+    return TOKEN.sub(lambda found: ("A1:A2" if _is_range(found[0]) else "A1") if found["ref"] else found[0], word)
+
+
+def _of_cells(sheet, cells, names, formats):
     found, seen = [], set()
-    for cell, own, kind, formula, value in _CELL.findall(xml):
+    for cell, own, kind, formula, value in cells:
         where = f"{sheet}!{cell}"
         if value and " t=" not in own:
             if not (float(value) == 0 or 2.2251e-308 <= abs(float(value)) < 1e308):
@@ -166,7 +182,8 @@ def _of_cells(sheet, xml, names, formats):
             found.append(Fault("formula in a cell for text, which it becomes when it is entered again", where))
         if array and " cm=" not in own:
             found += _beyond("array formula's length", where, max(len(formula), len(_r1c1(formula, cell))) + 1, 255)
-        if (shape := re.sub(r"(?<![$:A-Z])[A-Z]+\d+(?![:\w(])", "", formula), array) not in seen:
+        shape = tuple(map(_word_shape, _WORD.split(formula)))
+        if (shape, array) not in seen or len(formula) >= 8192:
             seen.add((shape, array))
             found += _of_formula(formula, where, names, array)
     return found
@@ -191,7 +208,7 @@ def _of_formula(formula, where, names, array):
             found += _beyond("text in a formula", where, len(node.text[1:-1].replace('""', '"')), 255)
         elif node.kind == "number" and not (float(node.text) == 0 or 2.2251e-308 <= float(node.text) < 1e308):
             found.append(Fault("number's size", where))
-        elif node.kind == "name" and node.text.lower() not in (*names, "true", "false"):
+        elif node.kind == "name" and node.text.lower() not in names and node.text.lower() not in ("true", "false"):
             found.append(Fault("unknown name", f"{where}: {node.text}"))
         elif node.kind == "call":
             found += _beyond("arguments", where, len(node.parts), 255)

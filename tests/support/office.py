@@ -1,5 +1,6 @@
 """LibreOffice as a test host: a real spreadsheet, with or without our functions live in it."""
 
+import hashlib
 import json
 import os
 import re
@@ -7,6 +8,7 @@ import shutil
 import subprocess
 import sys
 import zipfile
+from functools import cache
 from pathlib import Path
 
 import pytest
@@ -27,6 +29,7 @@ _NOT_ON_LOADING = """<oor:items xmlns:oor="http://openoffice.org/2001/registry">
 </oor:items>"""
 
 
+@cache
 def office_present():
     present = shutil.which("soffice", path=_ENVIRONMENT["PATH"]) and Path(SYSTEM_PYTHON).exists()
     return bool(present) and subprocess.run([SYSTEM_PYTHON, "-c", "import uno"], capture_output=True).returncode == 0
@@ -68,14 +71,27 @@ def _extension(folder):
     return folder / "host.oxt"
 
 
+def _hosted(data):
+    """LibreOffice knows an add-in's function only by its programmatic name."""
+    package, call = Package(data), Vocabulary(DECLARATIONS)._call
+
+    def renamed(formula):
+        return call.sub(lambda m: f"{_SERVICE}.{m['name']}" if m["name"] else m[0], formula[0])
+
+    for part in package.sheets().values():
+        package.put(part, re.sub(r">[^<>]+</f>", renamed, package.text(part)))
+    return package.to_bytes(packed=False)
+
+
 class Office:
     def __init__(self, folder, hosting):
         require_office()
-        self.folder, self.hosting, self._opened = folder, hosting, 0
+        self.folder, self.hosting = folder, hosting
         (folder / "profile/user").mkdir(parents=True)
         (folder / "profile/user/registrymodifications.xcu").write_text(_NOT_ON_LOADING)
         options = [f"-env:UserInstallation={(folder / 'profile').as_uri()}"]
-        environment = _ENVIRONMENT | {"HOME": str(folder)}
+        # Huge pages save LibreOffice a sixth of its time.
+        environment = _ENVIRONMENT | {"HOME": str(folder), "GLIBC_TUNABLES": "glibc.malloc.hugetlb=1"}
         if hosting:
             shared = ["--shared"] if os.geteuid() == 0 else []
             options += [f"-env:UNO_SHARED_PACKAGES_CACHE={(folder / 'shared').as_uri()}"] * len(shared)
@@ -99,18 +115,9 @@ class Office:
 
     def open(self, data):
         """Open a workbook's bytes, fully recalculated, in place of the last."""
-        if self.hosting:  # LibreOffice knows an add-in's function only by its programmatic name
-            package, call = Package(data), Vocabulary(DECLARATIONS)._call
-
-            def hosted(formula):
-                return call.sub(lambda m: f"{_SERVICE}.{m['name']}" if m["name"] else m[0], formula[0])
-
-            for part in package.sheets().values():
-                package.put(part, re.sub(r">[^<>]+</f>", hosted, package.text(part)))
-            data = package.to_bytes()
-        self._opened += 1
-        path = self.folder / f"book{self._opened}.xlsx"
-        path.write_bytes(data)
+        path = self.folder / f"{hashlib.sha256(data).hexdigest()[:20]}.xlsx"
+        if not path.exists():
+            path.write_bytes(_hosted(data) if self.hosting else data)
         self.ask("open", path.as_uri())
         return OfficeBook(self)
 

@@ -16,7 +16,11 @@ SETTINGS = {}
 class Host(unohelper.Base, XHost, XAddIn, XServiceName):
     def __init__(self, context):
         self.worker = subprocess.Popen(
-            SETTINGS["command"], stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True, env={}
+            SETTINGS["command"],
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            text=True,
+            env={"OPENBLAS_NUM_THREADS": "1"},
         )
 
     def call(self, name, arguments):

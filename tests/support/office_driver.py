@@ -1,4 +1,7 @@
-"""Runs under the system's Python, which has UNO. It starts one LibreOffice, and obeys JSON requests on its input."""
+"""Runs under the system's Python, which has UNO. It starts one LibreOffice, and obeys JSON requests on its input.
+
+LibreOffice loads this file too, and the driver works there, since each call from outside takes a millisecond or more.
+"""
 
 import json
 import os
@@ -8,26 +11,69 @@ import time
 from itertools import groupby
 
 import uno
-from com.sun.star.beans import PropertyValue
+import unohelper
+from com.sun.star.beans import NamedValue, PropertyValue
 from com.sun.star.connection import NoConnectException
 from com.sun.star.lang import DisposedException
 from com.sun.star.table import TableSortField
+from com.sun.star.task import XJob
 
 ERRORS = {503: "#NUM!", 519: "#VALUE!", 524: "#REF!", 525: "#NAME?", 532: "#DIV/0!", 32767: "#N/A"}
 _OPENING = PropertyValue(Name="Hidden", Value=True), PropertyValue(Name="MacroExecutionMode", Value=4)
 """Macros may run, for compile_basic. No workbook of the tests has any."""
+_KEPT = 4
+_REVERSIBLE = {"open", "defined", "read", "sheet_names", "sheets", "formula", "write", "clear", "calculate", "save"}
+_FORMULAS = 16
 
 
-class Driver:
-    def __init__(self, desktop):
-        self.desktop, self.document = desktop, None
+class Driver(unohelper.Base, XJob):
+    """Loading is slow, so the last few workbooks stay open. One is used again if all its changes can be taken back."""
+
+    def __init__(self, context):
+        self.desktop = context.ServiceManager.createInstanceWithContext("com.sun.star.frame.Desktop", context)
+        self.url, self.document, self.overwritten, self.kept = None, None, None, {}
+
+    def execute(self, request):
+        verb, *arguments = json.loads(request[0].Value)
+        if verb not in _REVERSIBLE:
+            self.overwritten = None
+        try:
+            return json.dumps({"result": getattr(self, verb)(*arguments)})
+        except Exception as error:
+            return json.dumps({"fault": repr(error)})
 
     def open(self, url):
-        if self.document:
-            self.document.close(True)
-        self.document = self.desktop.loadComponentFromURL(url, "_blank", 0, _OPENING)
+        self._put_away(_KEPT)
+        document = self.kept.pop(url, None) or self.desktop.loadComponentFromURL(url, "_blank", 0, _OPENING)
+        self.url, self.document, self.overwritten = url, document, []
         self.document.enableAutomaticCalculation(False)  # or each cell that is written would reprice
         self.document.calculateAll()
+
+    def close(self):
+        self._put_away(0)
+
+    def _put_away(self, most):
+        if self.document and self.overwritten is None:
+            self.document.close(True)
+        elif self.document:
+            for cells, values in reversed(self.overwritten):
+                cells.setDataArray(values)
+            self.kept[self.url] = self.document
+        self.document = None
+        while len(self.kept) > most:
+            self.kept.pop(next(iter(self.kept))).close(True)
+
+    def _remember(self, cells):
+        if cells.queryContentCells(_FORMULAS).Count:
+            self.overwritten = None
+        elif self.overwritten is not None:
+            self.overwritten.append((cells, cells.getDataArray()))
+
+    def _used(self, sheet):
+        cursor = sheet.createCursor()
+        cursor.gotoEndOfUsedArea(False)
+        end = cursor.RangeAddress
+        return sheet.getCellRangeByPosition(0, 0, end.EndColumn, end.EndRow)
 
     def _range(self, sheet, cells):
         return self.document.Sheets.getByName(sheet).getCellRangeByName(cells)
@@ -50,13 +96,7 @@ class Driver:
         return self.document.Sheets.ElementNames
 
     def sheets(self):
-        found = {}
-        for sheet in self.document.Sheets:
-            cursor = sheet.createCursor()
-            cursor.gotoEndOfUsedArea(False)
-            end = cursor.RangeAddress
-            found[sheet.Name] = self._values(sheet.getCellRangeByPosition(0, 0, end.EndColumn, end.EndRow))
-        return found
+        return {sheet.Name: self._values(self._used(sheet)) for sheet in self.document.Sheets}
 
     def formula(self, sheet, cells):
         cell = self._range(sheet, cells)
@@ -65,6 +105,8 @@ class Driver:
     def write(self, sheet, top, left, rows):
         """Text stays text, and empty text leaves a blank."""
         page = self.document.Sheets.getByName(sheet)
+        if widest := max(map(len, rows), default=0):
+            self._remember(page.getCellRangeByPosition(left - 1, top - 1, left + widest - 2, top + len(rows) - 2))
         if sum(map(len, rows)) <= 40:  # cell by cell, since undo passes over a block
             for down, row in enumerate(rows):
                 for across, value in enumerate(row):
@@ -120,7 +162,8 @@ class Driver:
         return entries
 
     def clear(self, sheet):
-        self.document.Sheets.getByName(sheet).clearContents(1 | 2 | 4 | 16)
+        self._remember(cells := self._used(self.document.Sheets.getByName(sheet)))
+        cells.clearContents(1 | 2 | 4 | _FORMULAS)
 
     def undoable(self):
         """Start a step that `undo` takes back whole."""
@@ -152,13 +195,17 @@ class Driver:
         self.document.storeToURL(url, (PropertyValue(Name="FilterName", Value="Calc MS Excel 2007 XML"),))
 
 
+g_ImplementationHelper = unohelper.ImplementationHelper()
+g_ImplementationHelper.addImplementation(Driver, "org.riskload.Driver", ())
+
+
 def connect(address):
     local = uno.getComponentContext()
     resolver = local.ServiceManager.createInstanceWithContext("com.sun.star.bridge.UnoUrlResolver", local)
     for _ in range(1200):
         try:
             context = resolver.resolve(f"uno:{address}StarOffice.ComponentContext")
-            return context.ServiceManager.createInstanceWithContext("com.sun.star.frame.Desktop", context)
+            return context, context.ServiceManager.createInstanceWithContext("com.sun.star.frame.Desktop", context)
         except (NoConnectException, DisposedException):
             time.sleep(0.1)
     raise TimeoutError("LibreOffice did not start")
@@ -168,18 +215,15 @@ def main():
     address = f"pipe,name=riskload{os.getpid()};urp;"
     command = ["soffice", "--headless", "--norestore", f"--accept={address}", *sys.argv[1:]]
     office = subprocess.Popen(command, stdin=subprocess.DEVNULL, stdout=subprocess.DEVNULL)
-    driver = Driver(connect(address))
+    context, desktop = connect(address)
+    loader = context.ServiceManager.createInstanceWithContext("com.sun.star.loader.Python", context)
+    factory = loader.activate("org.riskload.Driver", "", uno.systemPathToFileUrl(__file__), None)
+    driver = factory.createInstanceWithContext(context)
     for line in sys.stdin:
-        verb, *arguments = json.loads(line)
-        try:
-            answer = {"result": getattr(driver, verb)(*arguments)}
-        except Exception as error:
-            answer = {"fault": repr(error)}
-        print(json.dumps(answer), flush=True)
-    if driver.document:
-        driver.document.close(True)
+        print(driver.execute((NamedValue("request", line),)), flush=True)
+    driver.execute((NamedValue("request", '["close"]'),))
     try:
-        driver.desktop.terminate()
+        desktop.terminate()
     except DisposedException:
         office.terminate()
     office.wait(30)

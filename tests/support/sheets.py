@@ -34,7 +34,10 @@ def named(book, name):
 @lru_cache(8)
 def formulas(data):
     """Every formula by its cell. An array formula comes with its range."""
-    cells = (cell for sheet in load(data) for row in sheet.iter_rows() for cell in row if cell.data_type == "f")
+    book = openpyxl.load_workbook(io.BytesIO(data), read_only=True)
+    for sheet in book:
+        sheet.reset_dimensions()  # or cells beyond those that the sheet states would be missed
+    cells = (cell for sheet in book for row in sheet.iter_rows() for cell in row if cell.data_type == "f")
     return {
         f"{cell.parent.title}!{cell.coordinate}": cell.value
         if isinstance(cell.value, str)
@@ -49,7 +52,7 @@ def error_cells(sheets):
         for name, rows in sheets.items()
         for r, row in enumerate(rows, 1)
         for c, v in enumerate(row, 1)
-        if error_name(v)
+        if v is not None and error_name(v)
     ]
 
 

@@ -10,7 +10,7 @@ import pytest
 import xlsxwriter
 
 from engine import InputError, Layer
-from support import excel_rules
+from support import excel_rules, made
 from support import live as cases
 from support.sheets import RELEASED
 from workbooks.layout.draft import Draft, Formula
@@ -18,7 +18,7 @@ from workbooks.layout.render import render
 from workbooks.macros import fund_book
 from workbooks.macros.file_book import FileBook
 from workbooks.sharing.share import restore, share
-from workbooks.templates import live, offer, programme
+from workbooks.templates import offer, programme
 from workbooks.templates.programme.mend import mend
 from workbooks.templates.programme.submission import SAMPLE_LAYERS
 from workbooks.xlsx.package import Package
@@ -53,13 +53,9 @@ def filled(given):
     return render(programme.draft(actions.FUNCTIONS, given))
 
 
-def copied(given):
-    return live.live_copy(actions.FUNCTIONS, given).workbook
-
-
 MADE = {
-    "fund of one year": lambda _: actions.template("kreps-fund", 1),
-    "fund of ten years": lambda _: actions.template("kreps-fund", 10),
+    "fund of one year": lambda template: template("kreps-fund", 1),
+    "fund of ten years": lambda template: template("kreps-fund", 10),
     "simulated fund": lambda template: simulated(template("kreps-fund")),
     "shared programme": lambda template: shared(template("programme")),
     "shared renewal": lambda template: shared(template("renewal")),
@@ -69,10 +65,10 @@ MADE = {
     "programme with a book": lambda _: filled(replace(LISTING, own_book=LISTING.losses, book_reading="years=8")),
     "offer": lambda _: render(offer.draft("Cedent", offer.offered(SAMPLE_LAYERS, ()))),
     "live events": lambda template: template("live"),
-    "live lognormal": lambda _: copied(cases.programme_on("lognormal")),
-    "live year": lambda _: copied(ONE_YEAR),
-    "live weighted years": lambda _: copied(cases.programme_on("weighted years")),
-    "live of 40 layers": lambda _: copied(tower(40)),
+    "live lognormal": lambda _: made.live_copy(cases.programme_on("lognormal")),
+    "live year": lambda _: made.live_copy(ONE_YEAR),
+    "live weighted years": lambda _: made.live_copy(cases.programme_on("weighted years")),
+    "live of 40 layers": lambda _: made.live_copy(tower(40)),
 }
 KINDS = [*actions.EVERY_TEMPLATE, *MADE]
 

@@ -124,7 +124,7 @@ def test_solve_and_simulate_on_the_live_sheet(office, template):
     book = office.open(template("kreps-fund"))
     book.set(convention="text")
     assert by_label(book.sheets()["Simulation"]).keys() & {
-        "STALE: an input has changed since this simulation. Run Simulate again."
+        "STALE: an input has changed since this simulation. Press Solve Fund, or Simulate."
     }
     fund_book.solve_fund(book)
     assert (book["excess"], book["risk_load"]) == pytest.approx((8_391_867, 388_891), rel=5e-3)

@@ -39,9 +39,10 @@ def opened(office, template, name, inputs):
 @pytest.mark.parametrize("name", TEMPLATES)
 def test_cached_values_are_the_recalculated_ones(request, template, name):
     book = request.getfixturevalue("office" if name in NATIVE else "host").open(template(name))
-    assert error_cells(book.sheets()) == []
+    sheets = book.sheets()
+    assert error_cells(sheets) == []
     assert book["checks_pass"]
-    assert_cached_values_are(template(name), book.sheets())
+    assert_cached_values_are(template(name), sheets)
 
 
 @pytest.mark.parametrize("name", TEMPLATES)
@@ -108,7 +109,7 @@ def test_kreps_single(office, template, inputs):
         xlfuncs.LOSS_LOGNORMAL(mean, None, sd), book["safety_probability"]
     )
     price = engine.price_single_payment(mean, sd, level, investment, times, book["technique"], book["correlation"])
-    table, cases = by_label(sheets["Summary"][22:]), by_label(sheets["Cases"])
+    table, cases = by_label(sheets["Table 1"]), by_label(sheets["Cases"])
     for label, expected in {
         "Option rate": price.growth.option_rate,
         "Risk load": price.risk_load,
@@ -258,7 +259,7 @@ def test_butsic_tower(office, template, inputs):
         book["insurer_capital"],
         book["asset_cv"],
     )
-    assert [by_label(sheets["Lines"])[f"Line {n}"][-1] for n in range(1, 5)] == close(lines.capital)
+    assert [by_label(sheets["Lines"][20:])[f"Line {n}"][-1] for n in range(1, 5)] == close(lines.capital)
     line = engine.independent_line(0.5, 0.1, 0.075, book["line_weight"], min(book["gross_cv"], 7))
     assert (book["derived_capital_ratio"], book["derived_factor"]) == close(line[1:])
 

@@ -10,9 +10,9 @@ import engine
 from engine import Assumptions, Layer, Terms
 from engine.caution import Wording
 from support import live as cases
+from support import made
 from workbooks.layout.draft import Formula
 from workbooks.tables.sources import build_loss, split_terms
-from workbooks.templates import live
 from workbooks.templates.live import cautions, sheets
 from workbooks.templates.live.origin import Origin
 from workbooks.templates.programme.filled import Filled
@@ -60,7 +60,7 @@ LAYERS += [Layer(0, math.inf, Terms(1.05, 0.3))]
 )
 def test_thresholds_units_and_defaults(office, kind, expected):
     given = cases.programme_on(kind)
-    book = office.open(live.live_copy(actions.FUNCTIONS, given).workbook)
+    book = office.open(made.live_copy(given))
     loss, seen = build_loss(given.losses, {}).loss, set()
     for text in ("method=Butsic + PH, r=0.589, load=20%", "method=Butsic + Kreps 1990, z=3"):
         assumptions = engine.parse_assumptions(text)

@@ -12,6 +12,7 @@ import engine
 from engine import Assumptions, InputError, Layer, Terms
 from engine.programme.rows import ROWS, key_of
 from support import live as cases
+from support import made
 from support.sheets import assert_cached_values_are, error_cells
 from workbooks import read_loss
 from workbooks.templates import live, programme
@@ -22,8 +23,8 @@ from xlfuncs.addin import actions
 PROMISED = ("expected loss", "sd", "Kreps 1990 premium", "Kreps investment premium", "PH premium")
 
 
-def opened(office, given):
-    data = live.live_copy(actions.FUNCTIONS, given).workbook
+def opened(office, given, make=made.live_copy):
+    data = make(given)
     return data, office.open(data), read_loss(given.losses, given.reading)[0]
 
 
@@ -124,7 +125,7 @@ def test_an_unlimited_pareto_layer_counts_its_tail_and_has_no_infinite_figure(of
 def test_a_long_table_loses_its_smallest_events_and_enforces_that(office, monkeypatch):
     monkeypatch.setattr(years, "MOST_YEARS", 150)
     given = replace(cases.programme_on("years"), layers=[Layer(1e7, 1e7, cases.PAID)])
-    _, book, loss = opened(office, given)
+    _, book, loss = opened(office, given, made.live_copy.__wrapped__)
     assert "lowest attachment that it can price is 4,000,000" in book.sheets()["Quote"][3][1]
     layers = [Layer(8e6, 5e6), Layer(4e6, 5e6), Layer(3.9e6, 5e6)]
     cases.type_in(book, layers, Assumptions())
