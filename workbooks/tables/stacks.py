@@ -7,8 +7,6 @@ from itertools import chain
 from pathlib import Path
 from typing import NamedTuple
 
-import numpy as np
-
 from engine.arrays import Flags
 from engine.checks import InputError, quote
 from engine.notation.adjustments import ADJUSTING_WORDS
@@ -126,20 +124,17 @@ def refuse_markers(table: Table) -> None:
         raise InputError(f"{quote(above[0])}, above the header, starts another source: {_SETTLE}")
     if not any("source" in column.text or "=" in column.text for column in table.columns):
         return
-    figures = table.has_figure
+    figures, headers = table.has_figure, table.headers
     worded = table.take(~figures)
 
     def rows_with(pattern: re.Pattern[str]) -> Flags:
-        found = np.zeros(len(table), dtype=bool)
-        for column in worded.columns:
-            found[~figures] |= column.flags(c != column.name and bool(pattern.match(str(c))) for c in column.others)
+        found = ~figures
+        found[~figures] = worded.where(lambda cell: cell not in headers and pattern.match(str(cell)))
         return found
 
-    notation = rows_with(_NOTATION)
-    starts = notation | (rows_with(_LABEL) & between(figures | notation | rows_with(_FILE)))
-    for column in table.columns:
-        stated = {text for text in _markers(column.others) if "=" in text}
-        starts |= column.flags(cell in stated for cell in column.others)
+    stated = {text for column in table.columns for text in _markers(column.others) if "=" in text}
+    starts = rows_with(_NOTATION) | table.where(stated.__contains__)
+    starts |= rows_with(_LABEL) & between(figures | starts | rows_with(_FILE))
     if starts.any():
         said = " ".join(filter(None, (column.first(starts) for column in table.columns)))
         raise InputError(f"row {table.row(starts)}, {quote(said)}, starts another source: {_SETTLE}")

@@ -28,7 +28,8 @@ _STARTS_TOTAL = re.compile(
     r"\W*(\d{4} )?(grand |sub-? ?)?(totals?|sum|summe|gesamt|totale?|totaal|somme)\b.{0,30}", re.IGNORECASE
 )
 _ONLY_TOTAL = re.compile(r"(\d+ |year |grand |sub ?)*totals?( for)?( year| \d+)*")
-_MAY_BE_TOTAL = re.compile(r"tot|ttl|sum|som|gesamt|all|combined|aggregate|whole|entire", re.IGNORECASE)
+_TOTAL_PARTS = ("tot", "ttl", "sum", "som", "gesamt", "all", "combined", "aggregate", "whole", "entire")
+_MAY_BE_TOTAL = re.compile("|".join(_TOTAL_PARTS), re.IGNORECASE)
 _BULK = re.compile(r"^(ibne?r|bulk|attritional (claims|losses))\b|\b(claims|losses) (below|under|less)\b|^all other")
 _SEARCHED = 5000
 _SKIP = "add totals=skip to the terms to leave such rows out, or totals=keep if they are losses"
@@ -40,16 +41,15 @@ class _Labels:
     def __init__(self, table: Table) -> None:
         self.may, self.starts, self.only = np.zeros((3, len(table)), dtype=bool)
         for column in table.columns:
-            if not any(part in column.text for part in _MAY_BE_TOTAL.pattern.split("|")):
+            if column.role == Role.IGNORED or not any(part in column.text for part in _TOTAL_PARTS):
                 continue
             texts = [c if isinstance(c, str) and len(c) < 60 and _MAY_BE_TOTAL.search(c) else "" for c in column.others]
-            if any(texts) and column.role != Role.IGNORED:
-                starts = column.flags(bool(text and _STARTS_TOTAL.fullmatch(text.strip())) for text in texts)
-                may = starts | column.flags(bool(text) and words.says(words.ALL_OF_THEM, text) for text in texts)
-                if not may.all():  # a label that every row has tells none apart
-                    self.may |= may
-                    self.starts |= starts
-                    self.only |= column.flags(bool(text) and words.is_just(_ONLY_TOTAL, text) for text in texts)
+            starts = column.flags(bool(text and _STARTS_TOTAL.fullmatch(text.strip())) for text in texts)
+            may = starts | column.flags(bool(text) and words.says(words.ALL_OF_THEM, text) for text in texts)
+            if not may.all():  # a label that every row has tells none apart
+                self.may |= may
+                self.starts |= starts
+                self.only |= column.flags(bool(text) and words.is_just(_ONLY_TOTAL, text) for text in texts)
 
 
 def without_grand_total(table: Table) -> Table:
@@ -60,12 +60,10 @@ def without_grand_total(table: Table) -> Table:
     labels = _Labels(table)
     ends = [end for end in (-1, 0) if len(table) > 1 and (labels.may[end] or (end and _has_gap(table, end)))]
     for end in ends:
-        stated = _stated(table, end)
-        cannot_be_loss = (
-            _has_gap(table, end) or not table.having(*YEAR_ROLES) or table.having(Role.PROBABILITY, Role.RATE)
-        )
+        stated, gap = _stated(table, end), _has_gap(table, end)
+        cannot_be_loss = gap or not table.having(*YEAR_ROLES) or table.having(Role.PROBABILITY, Role.RATE)
         if (labels.starts[end] and not stated) or (cannot_be_loss and _ties(table, stated)):
-            if stated and (labels.starts[end] or _has_gap(table, end) or len(table) > 3):
+            if stated and (labels.starts[end] or gap or len(table) > 3):
                 table.note(f"The total in row {table.rows[end]:,} agrees with the other rows")
             elif stated:
                 continue
@@ -134,7 +132,7 @@ def _doubtful_total(table: Table, labels: _Labels, values: Floats) -> str:
 
 def _mention_bulk(table: Table) -> None:
     for column in table.having(Role.NONE, *IDS) if len(table) <= _SEARCHED else ():
-        if (bulk := column.flags(words.says(_BULK, cell) for cell in column.others)).any() and bulk.mean() < 0.5:
+        if (bulk := column.where(lambda cell: words.says(_BULK, cell))).any() and bulk.mean() < 0.5:
             name = column.first(bulk)
             table.caution(
                 "bulk_row",
@@ -170,11 +168,7 @@ def _labelled(table: Table, labels: _Labels, values: Floats) -> Flags:
     matched = np.any([_close(own, total, count) for total, count in sums], axis=0)
     several = np.any([_close(own, total, count) & (count > 1) for total, count in sums], axis=0)
     # A loose label beside one claim of the same size is chance, unless such labels are totals elsewhere.
-    sure = (
-        labels.only[places]
-        | (labels.starts[places] & (matched.mean() > 0.5))
-        | (several.any() & (matched.mean() > 0.5))
-    )
+    sure = labels.only[places] | ((labels.starts[places] | several.any()) & (matched.mean() > 0.5))
     found[places] = matched & (sure | several & (len(places) < 20))
     return found
 

@@ -50,8 +50,7 @@ def table_from_other_workbook(path: Path, archive: zipfile.ZipFile | None, optio
     for name, cells in found.items():
         require_few_cells(name, *(end + 1 for end in cells.end or (0, 0)))
     sheets = [SheetCells(name, cells.to_python(skip_empty_area=False), name in hidden) for name, cells in found.items()]
-    sheet, table = chosen_table([sheet for sheet in sheets if sheet.rows], options)
-    table.account.sheet, table.account.other_sheets = sheet.name, [n for n in book.sheet_names if n != sheet.name]
+    sheet, table = chosen_table([sheet for sheet in sheets if sheet.rows], book.sheet_names, options)
     if unseen:
         table.caution("unseen_cells", f"the workbook has {', and '.join(unseen)}: save it as .xlsx to have them found")
     merged = found[sheet.name].merged_cell_ranges or []

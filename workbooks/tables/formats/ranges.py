@@ -34,10 +34,7 @@ _HEADING = re.compile("losses|results|outcomes|claims|year|renewal", re.IGNORECA
 def table_from_rows(rows: Rows, options: ReadOptions, *, wary: bool = False, first_row: int = 1) -> Table:
     """Tables may run down or across. Without headers, one line is outcomes and two are loss and probability."""
     require_few_rows(len(rows) - SEARCHED_ROWS)
-    end = len(rows)
-    while end and all(map(is_blank, rows[end - 1])):
-        end -= 1
-    rows = rows[:end]
+    rows = rows[: next((end for end in range(len(rows), 0, -1) if not all(map(is_blank, rows[end - 1]))), 0)]
     header = find_header(rows, options)
     if header is None or (header.last == len(rows) - 1 and any(map(looks_numeric, header.names))):
         table = _across(rows, options) or _wide(rows, options, first_row) or _headless(rows, options, wary, first_row)
@@ -95,9 +92,6 @@ def _cells(rows: Rows) -> list[Cell]:
 
 
 def _headless(rows: Rows, options: ReadOptions, wary: bool, first_row: int) -> Table:
-    def unheaded() -> InputError:
-        return lacking(likeliest_columns(rows), options)
-
     top = next((n for n, row in enumerate(rows) if not all(map(_is_title, row))), len(rows))
     titles, body = _cells(rows[:top]), rows[top:]
     if not body:
@@ -105,7 +99,7 @@ def _headless(rows: Rows, options: ReadOptions, wary: bool, first_row: int) -> T
         raise InputError(f"loss must be notation, a file or a range of numbers, but the range holds {found}")
     columns = [column for cells in zip_longest(*body) if not (column := Column.of("loss", cells)).blank.all()]
     if "loss" in options or (len(columns) > 1 and any(len(_cells([row])) > 1 for row in rows[:top])):
-        raise unheaded()
+        raise lacking(likeliest_columns(rows), options)
     lines = [body[line] for line in np.flatnonzero(~np.all([column.blank for column in columns], axis=0))[:3]]
     if len(lines) < min(len(columns), 3):  # it runs across
         top, first_row = next((n for n, cell in enumerate(lines[0]) if not _is_title(cell)), 0), 1
@@ -118,19 +112,19 @@ def _headless(rows: Rows, options: ReadOptions, wary: bool, first_row: int) -> T
         raise InputError(f"the loss range holds no numbers: it has {error_name(cell) or quote(cell)}")
     ragged, labelled = len({len(c.numbers) for c in columns}) > 1, any(len(c.others) > 1 for c in labels)
     if ragged or labelled or len(measured) > (1 if labels or titles else 2):
-        raise unheaded()
+        raise lacking(likeliest_columns(rows), options)
     names = ["loss", "probability"][: len(measured)] + [""] * len(labels)
     table = table_of(names, [measured + labels], options, first_row + top)
     table = replace(table, wary=wary, titles=list(map(label, titles)), in_place=False)
     if len(measured) == 1:
         _require_bare_losses(table)
     elif not _has_probabilities(table):
-        raise unheaded()
+        raise lacking(likeliest_columns(rows), options)
     return table
 
 
 def _has_probabilities(table: Table) -> bool:
-    totals = np.any([c.flags(says(ALL_OF_THEM, cell) for cell in c.others) for c in table.columns], axis=0)
+    totals = table.where(lambda cell: says(ALL_OF_THEM, cell))
     first, second = (np.nansum(table.lenient(column)[~totals]) for column in table.columns)
     return bool(abs(second - 1) <= 0.01 and abs(first - 1) >= 1e-9)
 

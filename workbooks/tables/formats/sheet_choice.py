@@ -30,7 +30,7 @@ def sheet_names(names: Iterable[str], options: ReadOptions) -> list[str]:
     return [wanted if wanted in names else checks.choose("sheet", wanted, names)]
 
 
-def chosen_table(sheets: list[SheetCells], options: ReadOptions) -> tuple[SheetCells, Table]:
+def chosen_table(sheets: list[SheetCells], names: Iterable[str], options: ReadOptions) -> tuple[SheetCells, Table]:
     """A known header is not enough: a summary or a hidden sheet may have one, where the claims' own sheet has not."""
     if not sheets:
         raise InputError("the workbook has no cells to read")
@@ -45,6 +45,7 @@ def chosen_table(sheets: list[SheetCells], options: ReadOptions) -> tuple[SheetC
         raise _undecided([*rivals, sheet], options, f"{quote(sheet.name)} is hidden, so ")
     if detailed := [other for other in rivals if _summarises(sheet, table, other)]:
         raise _undecided([*detailed, sheet], options, f"{quote(sheet.name)} looks like a summary, so ")
+    table.account.sheet, table.account.other_sheets = sheet.name, [name for name in names if name != sheet.name]
     name, word = quote(sheet.name), options.spelt("sheet")
     if sheet.hidden and "sheet" not in options:
         table.caution("hidden_sheet", f"sheet {name} is hidden: if it is the right one, name it with {word}=")

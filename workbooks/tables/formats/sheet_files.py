@@ -40,9 +40,8 @@ def table_from_workbook(path: Path, options: ReadOptions) -> Table:
         for each in sheets:
             for row, column in _left_at_zero(package, parts[each.name]):
                 each.rows[row - 1][column - 1] = _NOT_CALCULATED
-        sheet, table = chosen_table(sheets, options)
+        sheet, table = chosen_table(sheets, parts, options)
         xml = package.data(parts[sheet.name])
-    table.account.sheet, table.account.other_sheets = sheet.name, [name for name in parts if name != sheet.name]
     areas = [Area.parse(ref.decode()) for ref in _MERGED.findall(xml)] if b"mergeCell" in xml else []
     return unmerged(_with_hidden(table, xml), areas) if table.in_place else table
 
@@ -57,11 +56,9 @@ def _left_at_zero(package: Package, part: str) -> Iterator[tuple[int, int]]:
 
 
 def _with_hidden(table: Table, xml: bytes) -> Table:
-    found = (
-        [(tag[1], attributes(tag[0].decode(errors="replace"))) for tag in _HIDDEN.finditer(xml)]
-        if b"hidden=" in xml
-        else []
-    )
+    if b"hidden=" not in xml:
+        return table
+    found = [(tag[1], attributes(tag[0].decode(errors="replace"))) for tag in _HIDDEN.finditer(xml)]
     for first, last in ((tag.get("min", ""), tag.get("max", "")) for kind, tag in found if kind == b"col"):
         for column in table.having(Role.LOSS) if first.isdecimal() and last.isdecimal() else ():
             if int(first) <= column.place + 1 <= int(last) and not column.stated:

@@ -118,15 +118,14 @@ def table_from_text_file(path: Path, options: ReadOptions, progress: Progress | 
     _check_size(path)
     with _opened(path) as (_, text):
         head = text.read(_HEAD)
-        lines = head.split("\n")[: None if len(head) < _HEAD else -1]
+        lines = head.split("\n")[: None if (whole := len(head) < _HEAD) else -1]
         declared = re.match(r'"?sep=(.)"?\s*$', lines[0] if lines else "", re.IGNORECASE)
-        marked = _with_dittos(lines, declared[1] if declared else _SEPARATORS) if len(head) < _HEAD else lines
-        separator, rows = _split(marked[:200], declared[1] if declared else _SEPARATORS, options)
+        separators = declared[1] if declared else _SEPARATORS
+        marked = _with_dittos(lines, separators) if whole else lines
+        separator, rows = _split(marked[:200], separators, options)
         header = find_header(rows, options)
-        if header is None or (len(head) < _HEAD and (marked != lines or _is_slight(header, rows))):
-            rows = _parse(
-                (marked if len(head) < _HEAD else (head + text.read()).split("\n"))[bool(declared) :], separator
-            )
+        if header is None or (whole and (marked != lines or _is_slight(header, rows))):
+            rows = _parse((marked if whole else (head + text.read()).split("\n"))[bool(declared) :], separator)
             if len(rows) > _MOST_UNHEADED and len(rows[SEARCHED_ROWS]) > 3:
                 raise lacking(likeliest_columns(rows), options)
             return table_from_rows(rows, options, wary=separator in ";\t", first_row=1 + bool(declared))
@@ -196,21 +195,15 @@ def _parse(lines: list[str], separator: str) -> list[list[str]]:
 
 def _split(lines: list[str], separators: str, options: ReadOptions) -> tuple[str, list[list[str]]]:
     """The separator that finds the best header or, where there is none, the one that the numbers use."""
-    best, score = None, (0, 0)
-    for separator in separators:
-        rows = _parse(lines, separator) if any(separator in line for line in lines) else []
-        if (header := find_header(rows, options)) is not None and len(header.names) > 1:
-            found = header.score, len(header.names)
-            if found > score:
-                best, score = (separator, rows), found
-    if best:
-        return best
+    parsed = {each: _parse(lines, each) for each in separators if any(each in line for line in lines)}
+    headers = {each: find_header(rows, options) for each, rows in parsed.items()}
+    if scores := {each: (h.score, len(h.names)) for each, h in headers.items() if h and len(h.names) > 1}:
+        return (best := max(scores, key=scores.__getitem__)), parsed[best]
     single = _parse(lines, _NO_SEPARATOR)
     data = [line for line in lines if re.match(r"\W*\d", line)]
-    body = data or lines
-    for separator in separators.replace(",", ""):
-        if any(separator in line for line in body):
-            return separator, _parse(lines, separator)
+    for separator, rows in parsed.items():
+        if separator != "," and any(separator in line for line in data or lines):
+            return separator, rows
     cells = [cell for row in _parse(data, _NO_SEPARATOR) for cell in row]
     titles = [line for line in lines[: lines.index(data[0]) if data else 0] if line.strip()][-1:]
     regular = len({len(row) for row in _parse(data, ",")}) == 1

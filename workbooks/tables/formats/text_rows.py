@@ -11,7 +11,7 @@ import numpy as np
 
 from engine.checks import InputError
 from workbooks.tables.model import Column
-from workbooks.xlsx.values import readings
+from workbooks.xlsx.values import Cell, readings
 
 OVERFLOW = "has more cells than the header: is there a thousands separator, or a separator in a name?"
 _BLOCK_CELLS = 2**19
@@ -139,12 +139,13 @@ def in_blocks(text: IO[str], layout: Layout, first_row: int) -> Iterator[list[An
 def _refuse_swallowed_rows(block: list[Column], separator: str, first_row: int) -> None:
     """Two lone quotes, such as ditto marks, make one cell of all the rows between them."""
 
-    def holds_rows(cell: str) -> bool:
-        whole_rows = cell.count(separator) == cell.count("\n") * (len(block) - 1)
-        return whole_rows and any(map(readings, cell.replace("\n", separator).split(separator)))
+    def holds_rows(cell: Cell) -> bool:
+        text = str(cell)
+        whole_rows = "\n" in text and text.count(separator) == text.count("\n") * (len(block) - 1)
+        return whole_rows and any(map(readings, text.replace("\n", separator).split(separator)))
 
     for column in (column for column in block if "\n" in column.text):
-        if (swallowed := column.flags(type(c) is str and "\n" in c and holds_rows(c) for c in column.others)).any():
+        if (swallowed := column.where(holds_rows)).any():
             row = first_row + int(np.argmax(swallowed))
             raise InputError(f"row {row:,} has a lone quote, which hides the rows up to the next one: remove it")
 

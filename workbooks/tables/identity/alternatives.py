@@ -5,7 +5,7 @@ from typing import NoReturn
 
 import numpy as np
 
-from engine.arrays import Floats, Ints, Keys
+from engine.arrays import Ints
 from workbooks.tables.headers import role_of
 from workbooks.tables.identity.subjects import (
     FEW,
@@ -51,7 +51,7 @@ def refuse_alternatives(table: Table, *, by_year: bool) -> None:
             if varies(groups_of(table, subjects[:1] + table.having(Role.SAMPLE)), *column.keys).any():
                 _refuse(table, column, sign, subjects[0])
         elif sign:
-            _check_signed(table, column, sign, subjects + parts, bool(table.having(*IDS)))
+            _check_signed(table, column, sign, subjects + parts)
     _refuse_positive_recoveries(table)
     unknown = [
         column for column, sign in signs.items() if not (sign or column.says(words.REMARK)) and _is_label(column)
@@ -127,17 +127,14 @@ def _share_years(table: Table, column: Column, years: list[Column]) -> bool:
 
 
 def _is_label(column: Column) -> bool:
-    figure = column.says(words.AMOUNT, words.RESERVE, words.COUNT)
-    if column.shape in ("text", "dates", "years"):
-        return True
-    return not figure and column.shape != "running" and len(np.unique(column.sampled)) <= FEW
+    few = column.shape != "running" and len(np.unique(column.sampled)) <= FEW
+    worded = column.shape in ("text", "dates", "years")
+    return worded or (few and not column.says(words.AMOUNT, words.RESERVE, words.COUNT))
 
 
-def _check_signed(table: Table, column: Column, sign: Sign, subjects: list[Column], has_ids: bool) -> None:
-    values, count = group(*keys_of(column))
-    if count < 2:
-        return
-    if sign == "valuation" and table.loss.says(words.MOVEMENT):
+def _check_signed(table: Table, column: Column, sign: Sign, subjects: list[Column]) -> None:
+    (values, count), has_ids = group(*column.keys), bool(table.having(*IDS))
+    if count < 2 or (sign == "valuation" and table.loss.says(words.MOVEMENT)):
         return
     groups = groups_of(table, with_real_parts(table, subjects, column) if sign == "valuation" else subjects)
     split = varies(groups, values)
@@ -191,9 +188,7 @@ def _may_be_alternatives(table: Table, column: Column, groups: Ints, subject: Co
     if not split.any() or (column.says(words.PAYMENT) and not table.loss.says(words.WHOLE_CLAIM)):
         return False
     crossed = _crossed(groups[split], values[split], len(table) if has_ids else rows)
-    rising = column.shape != "text" and _rises(
-        groups, order_of(table, column), np.nan_to_num(table.lenient(table.loss))
-    )
+    rising = column.shape != "text" and _rises(table, column, groups)
     if subject and role_of(subject.name) == Role.CLAIM and _holds_valuations(table, column, rising):
         _refuse(table, column, "valuation", subject)
     if crossed and rising and column.shape == "fractions" and not column.says(words.CONTEXT) and values.max() > 1:
@@ -204,17 +199,14 @@ def _may_be_alternatives(table: Table, column: Column, groups: Ints, subject: Co
 def _holds_valuations(table: Table, column: Column, rising: bool) -> bool:
     """Any two signs will do: the claim rises with it, the loss is the whole claim, or it holds times."""
     loss = table.loss
-    if (
-        "claim" in table.options
-        or loss.says(words.MOVEMENT)
-        or (column.says(words.PAYMENT) and not loss.says(_RUNNING))
-    ):
+    payments = column.says(words.PAYMENT) and not loss.says(_RUNNING)
+    if "claim" in table.options or loss.says(words.MOVEMENT) or payments:
         return False
     return sum((rising, loss.says(words.WHOLE_CLAIM), column.shape in ("dates", "years") or column.says(words.AGE))) > 1
 
 
-def _rises(groups: Ints, order: Keys, losses: Floats) -> bool:
-    ranked = np.lexsort((order, groups))
+def _rises(table: Table, column: Column, groups: Ints) -> bool:
+    ranked, losses = np.lexsort((order_of(table, column), groups)), np.nan_to_num(table.lenient(table.loss))
     return bool((np.diff(losses[ranked])[np.diff(groups[ranked]) == 0] >= 0).all())
 
 

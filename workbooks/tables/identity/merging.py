@@ -58,7 +58,7 @@ def shared_rows(table: Table, column: Column, *within: Keys) -> Ints:
     rows = repeated(*within, *keys_of(*models, column))
     rows = rows[~column.take(rows).blank]
     own = column.take(rows)
-    cut = (own.numbers >= LONG_ID) | own.flags(bool(_SHORTENED.fullmatch(str(cell))) for cell in own.others)
+    cut = (own.numbers >= LONG_ID) | own.where(lambda cell: _SHORTENED.fullmatch(str(cell)))
     if cut.any() and not column.stated:
         raise UnsettledError(
             f"column {column.quoted} has {own.first(cut)} more than once, but Excel keeps only the first digits of so "

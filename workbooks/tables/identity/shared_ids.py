@@ -181,8 +181,8 @@ class SharedIds:
     def _perils(self, pairs: _Pairs, ids: Ints, joined: Flags) -> Flags:
         """The pairs whose event is a peril such as Hail: a known one, or words that come again in other years."""
         column, near = pairs.column, ~(pairs.gaps > _NEAR)
-        wordy = pairs.second(column.flags(not re.search(r"\d", str(cell)) for cell in column.others))
-        one_word = pairs.second(column.flags(" " not in label(cell) for cell in column.others))
+        wordy = pairs.second(column.where(lambda cell: not re.search(r"\d", str(cell))))
+        one_word = pairs.second(column.where(lambda cell: " " not in label(cell)))
         recurring = pairs.second(ids)[pairs.same_id & ~pairs.same_year & ~(pairs.gaps <= _NEAR)]
         again = wordy & np.isin(pairs.second(ids), recurring) & (not self.simulated)
         perils = pairs.second(column.holds(words.PERIL)) | (again & ~near)
@@ -228,7 +228,7 @@ class SharedIds:
     def _zeros(self, column: Column, in_year: Ints) -> Flags:
         """In a listing an event of 0, -1 or 9999 is none. A catalogue may number its events from 0."""
         numbers = np.where(column.blank, np.nan, column.keys[0])
-        worded = column.flags(label(cell) != "-1" for cell in column.others) & (numbers < 0)
+        worded = column.where(lambda cell: label(cell) != "-1") & (numbers < 0)
         zeros = ((numbers <= 0) & ~worded) | (np.isin(numbers, (9999, 99999)) & (not self.simulated))
         if not zeros.any() or np.bincount(in_year[zeros]).max() < 2:
             return zeros & (not self.simulated)

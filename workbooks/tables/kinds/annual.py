@@ -14,7 +14,7 @@ from workbooks.tables.text import words
 def outcomes(table: Table) -> Reading:
     refuse_perspectives(table)
     losses = table.numbers(Role.LOSS)
-    table.account.total, table.account.largest = float(losses.sum()), float(losses.max())
+    table.tell_total(losses)
     if "table" not in table.options and table.loss.says(words.CLAIM_DETAIL, words.WHOLE_CLAIM):
         table.caution(
             "claims_as_years",

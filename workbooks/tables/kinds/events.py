@@ -46,7 +46,7 @@ def event_table(table: Table, rate: float | None = None) -> Reading:
         ids = _ids(table)
     maxima = parts.pop(Role.MAXIMUM, None)
     rows = EventRows(ids, rates / samples, losses, np.sum(list(parts.values()), axis=0) if parts else None, maxima)
-    account.total, account.largest = float(losses.sum()), float(losses.max())
+    table.tell_total(losses)
     account.notes.append(f"The mean annual loss is {checks.show(round(float(rows.rates @ losses), 6))}")
     return Reading(EventModel.from_event_table(*rows[1:]), account, events=rows)
 

@@ -40,7 +40,7 @@ def year_table(table: Table) -> Reading:
     if by_row is not None:
         weights[index] = by_row[events.rows] / samples
     mention_what_is_lost(table)
-    table.account.total, table.account.largest = float(events.losses.sum()), float(events.losses.max())
+    table.tell_total(events.losses)
     _mention_annual_totals(table, len(events.losses) == listed)
     factors = trended(table, timing, events.rows, events.losses)
     as_if = events.losses * factors if np.ndim(factors) else events.losses.view()
@@ -81,7 +81,7 @@ def undated_claims(table: Table) -> Reading:
     losses = merged(table, table.numbers(Role.LOSS, negative=True), np.zeros(len(table), dtype=np.intp), None).losses
     account, rates = table.account, np.full(len(losses), 1 / years)
     account.kind = f"{len(losses):,} claims in {years:,} years, with no dates; each layer applies to each claim"
-    account.total, account.largest = float(losses.sum()), float(losses.max())
+    table.tell_total(losses)
     if "table" not in table.options:
         account.caution(
             "undated_claims",

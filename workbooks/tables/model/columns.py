@@ -1,7 +1,7 @@
 """One column of a table, held compactly."""
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Literal
@@ -100,9 +100,13 @@ class Column:
         """Whether its header has any of these words."""
         return any(says(pattern, self.name) for pattern in patterns)
 
+    def where(self, test: Callable[[Cell], object]) -> Flags:
+        """The rows whose cell is not a number or a blank, and passes the test."""
+        return self.flags(bool(test(cell)) for cell in self.others)
+
     def holds(self, pattern: re.Pattern[str]) -> Flags:
         """The rows whose cell is just one of these words."""
-        return self.flags(is_just(pattern, cell) for cell in self.others)
+        return self.where(lambda cell: is_just(pattern, cell))
 
     def first(self, rows: Flags) -> str:
         """The first of the flagged cells."""
@@ -119,7 +123,7 @@ class Column:
     @cached_property
     def missing(self) -> Flags:
         """The rows that are blank, or say only that they have no value."""
-        return self.blank | self.flags(is_missing(cell) and not readings(str(cell)) for cell in self.others)
+        return self.blank | self.where(lambda cell: is_missing(cell) and not readings(str(cell)))
 
     @cached_property
     def readings(self) -> list[dict[str, float]]:
@@ -140,8 +144,7 @@ class Column:
             texts = [" ".join(str(cell).lower().split()) for cell in self.others]
         numbers, names = self.numbers, self.codes
         if re.search(r"\0[\s\d,.]+\0", f"\0{self.text}\0"):
-            values = [re.sub(r"\.0{1,2}$|\D", "", text) if _DIGITS.fullmatch(text) else None for text in texts]
-            numbers = np.where(self.codes < 0, numbers, np.array([*values, None], dtype=float)[self.codes])
+            numbers = self.numbers_with(re.sub(r"\.0{1,2}$|\D", "", t) if _DIGITS.fullmatch(t) else None for t in texts)
         if len(set(texts)) < len(texts):
             places = {text: place for place, text in enumerate(texts)}
             names = np.array([*map(places.get, texts), -1])[self.codes]
@@ -150,11 +153,17 @@ class Column:
     @cached_property
     def unnamed(self) -> Flags:
         """As ids, the rows that name no claim or event."""
-        return self.blank | self.flags(map(names_nothing, self.others))
+        return self.blank | self.where(names_nothing)
 
     def flags(self, of_others: Iterable[bool]) -> Flags:
         """Spread a truth value for each of `others` over the rows."""
         return np.array([*of_others, False])[self.codes] if self.others else np.zeros(len(self.codes), dtype=bool)
+
+    def numbers_with(self, of_others: Iterable[float | str | None]) -> Floats:
+        """Its numbers, with a figure for each of `others`. None is NaN."""
+        if not self.others:
+            return self.numbers
+        return np.where(self.codes < 0, self.numbers, np.array([*of_others, None], dtype=float)[self.codes])
 
     def take(self, rows: Rows) -> "Column":
         if not self.others:
@@ -179,8 +188,7 @@ class Column:
     def sampled(self) -> Floats:
         """The numbers in its first rows, with text read in any way that fits."""
         head = self.take(slice(_SAMPLE))
-        values = np.append([next(iter(found.values()), np.nan) for found in head.readings], np.nan)[head.codes]
-        values = np.where(head.codes < 0, head.numbers, values)
+        values = head.numbers_with(next(iter(found.values()), None) for found in head.readings)
         return np.asarray(values[~np.isnan(values)])
 
     @property
@@ -200,8 +208,8 @@ class Column:
     def shape(self) -> Shape:
         """What its first rows look like, whatever its header says."""
         head, values = self.take(slice(_SAMPLE)), self.sampled
-        known = (~head.blank & ~head.flags(map(is_missing, head.others))).sum()
-        if 2 * head.flags(is_date(c) and not looks_numeric(c) for c in head.others).sum() > known:
+        known = (~head.blank & ~head.where(is_missing)).sum()
+        if 2 * head.where(lambda cell: is_date(cell) and not looks_numeric(cell)).sum() > known:
             return "dates"
         if not len(values) or 2 * len(values) < known:
             return "text"

@@ -1,6 +1,6 @@
 """A table: every column under a header, each with its role, and read with every fault named by its row."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -12,8 +12,8 @@ from workbooks.tables.model.columns import Column
 from workbooks.tables.model.names import signed, term_for
 from workbooks.tables.model.options import HISTORY_WORDS, PROFILE_WORDS, ROLE_WORDS, ReadOptions, UnsettledError
 from workbooks.tables.model.roles import MEASURED, YEAR_ROLES, Role
-from workbooks.tables.text import Account, Unit, in_terms, listed, unit_in
-from workbooks.xlsx.values import LEAST_CODE, error_name
+from workbooks.tables.text import Account, Unit, in_terms, listed, looks_numeric, unit_in
+from workbooks.xlsx.values import LEAST_CODE, Cell, error_name
 
 MOST_ROWS = 20_000_000
 AS_SOURCE = (
@@ -84,11 +84,15 @@ class Table:
         """The columns that have no role."""
         return self.having(Role.NONE)
 
+    def where(self, test: Callable[[Cell], object]) -> Flags:
+        """The rows in which some cell that is not a number or a blank passes the test."""
+        return np.asarray(np.any([column.where(test) for column in self.columns], axis=0))
+
     @property
     def has_figure(self) -> Flags:
         """The rows in which some cell is a number."""
         found = np.asarray(np.any([~np.isnan(column.numbers) for column in self.columns], axis=0))
-        found[~found] = np.any([c.flags(map(bool, c.readings)) for c in self.take(~found).columns], axis=0)
+        found[~found] = self.take(~found).where(looks_numeric)
         return found
 
     def column(self, role: Role) -> Column:
@@ -142,6 +146,9 @@ class Table:
         """The number of the first of these rows."""
         return f"{self.rows[np.argmax(flagged)]:,}"
 
+    def tell_total(self, losses: Floats) -> None:
+        self.account.total, self.account.largest = float(losses.sum()), float(losses.max())
+
     def caution(self, code: str, text: str) -> None:
         self.account.caution(code, text)
 
@@ -169,15 +176,12 @@ class Table:
 
     def refuse_errors(self, column: Column) -> None:
         if "#" in column.text or str(LEAST_CODE)[:6] in column.text:
-            self.refuse(column, column.flags(error_name(cell) is not None for cell in column.others), "")
+            self.refuse(column, column.where(error_name), "")
 
     def lenient(self, column: Column) -> Floats:
         """A column's numbers, with NaN for what is not one."""
-        if not column.others:
-            return column.numbers
-        mark = self._mark_for(column)
-        parsed = np.array([*(found.get(mark, np.nan) for found in column.readings), np.nan])
-        return np.where(column.codes < 0, column.numbers, parsed[column.codes])
+        mark = self._mark_for(column) if column.others else ""
+        return column.numbers_with(found.get(mark) for found in column.readings)
 
     def numbers(self, role: Role, *, negative: bool = False, hint: str = "") -> Floats:
         """A column in which every row must be a number."""
@@ -188,7 +192,7 @@ class Table:
             first, skip = unread & (np.cumsum(unread) == 1), hint or ": blank=skip in the terms leaves such rows out"
             trial = {} if hint else {"blank": "skip"}
             self.refuse(column, first & column.blank, _BLANK + skip, **trial)
-            clash = column.flags(map(bool, column.readings))
+            clash = column.where(looks_numeric)
             self.refuse(column, first & clash, "is {}, whose decimal mark differs from the rest of the table's")
             self.refuse(column, first & column.missing, "is {}, which is not a number" + skip, **trial)
             self.refuse(column, first, "is {}, which is not a number" + hint)
@@ -207,8 +211,8 @@ class Table:
         if len(self.columns) == 1 or self.options.premium_table or "blank" in self.options:
             return
         figures, filled = self.has_figure, np.sum([~column.missing for column in self.columns], axis=0)
-        digits = [c.flags(not str(cell).replace(" ", "").isalpha() for cell in c.others) for c in self.columns]
-        headings = ~figures & between(figures) & (filled > 0) & ((filled == 1) | ~np.any(digits, axis=0))
+        digits = self.where(lambda cell: not str(cell).replace(" ", "").isalpha())
+        headings = ~figures & between(figures) & (filled > 0) & ((filled == 1) | ~digits)
         for column in self.columns:
             self.refuse(
                 column,
