@@ -15,11 +15,13 @@ from engine.layers.units import Magnitude
 from engine.losses.adjustment import NO_ADJUSTMENT, Adjustment
 from engine.losses.distribution import ROUNDING
 from engine.losses.events import NO_EVENTS, EventClaims
+from engine.rating.development import NO_DEVELOPMENT, Development, LayerPattern, cape_cod, layer_pattern
 from engine.rating.submission import (
     History,
     Listing,
     gap_above,
     lacks_next_premium,
+    listed_years,
     required_premium,
     rounded_up,
     rows_of,
@@ -28,6 +30,7 @@ from engine.rating.wordings import OnRating
 
 _BURNT = 0.9
 """A layer that a claim has passed so far through is as good as tested."""
+_FEW_CLAIMS, _MATERIAL = 5, 0.1
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,6 +47,8 @@ class BurningCost:
     cautions: tuple[Caution, ...]
     in_layer: Floats
     """One entry for each claim: its part in 100% of the layer, after trend and before development and annual terms."""
+    age_to_age: Floats
+    """The layer's development factors, where a triangle or the user gave them."""
 
     @property
     def loss_cost(self) -> float:
@@ -63,6 +68,7 @@ def burning_cost(
     limit: float = math.inf,
     terms: Terms = NO_TERMS,
     adjustment: Adjustment = NO_ADJUSTMENT,
+    development: Development = NO_DEVELOPMENT,
 ) -> BurningCost:
     """Each claim is trended, adjusted and put through the layer. A year's total is developed to meet the annual terms.
 
@@ -75,7 +81,11 @@ def burning_cost(
     if terms.of_premium and history.next_premium is None:
         raise InputError(
             "of_premium= makes a stop loss, which meets each year's total at next year's volume: "
-            f"add that to the terms, as in next_premium={terms.of_premium:.10g}"
+            + (
+                f"add that to the terms, as in next_premium={terms.of_premium:.10g}"
+                if history.measure == "premium"
+                else "add next_exposure= to the terms"
+            )
         )
     attachment, limit, terms = in_money(terms, attachment, limit)
     rows, years = rows_of(history, listing), len(history.years)
@@ -84,8 +94,17 @@ def burning_cost(
     hits = claims.amounts > attachment * (1 + ROUNDING)
     in_layer = claims.recoveries(attachment, limit, terms.event_limit or math.inf, len(rows))
     totals = totals_by(rows, in_layer, years)
+    pattern = layer_pattern(
+        listing, history, development, (attachment, _each(listing, limit, terms, development)), adjustment
+    )
+    history, factors = pattern.history, np.asarray(pattern.history.development)
+    if development.cape_cod and (factors == 1).all() and not development.by_age:
+        raise InputError(
+            "ibnr= needs development factors: give the history a column of them, or add development=triangle"
+        )
+    developed = cape_cod(totals, history.premiums, factors) if development.cape_cod else totals * factors
     growth = 1.0 if history.next_premium is None else history.next_premium / history.premiums
-    scaled = totals * history.development * growth
+    scaled = developed * growth
     kept = np.clip(scaled - terms.aad, 0, most_paid(terms, limit))
     magnitude = Magnitude.of_listed(claims.amounts)
     if other_unit := magnitude.dwarfs(attachment, limit, terms) or magnitude.dwarfed_by(attachment):
@@ -93,9 +112,38 @@ def burning_cost(
     else:
         cautions = list(_cautions(listing, float(claims.amounts.max()), attachment, limit, adjustment))
     if lacks_next_premium(history) and (kept < scaled * (1 - ROUNDING)).any():
-        cautions.append(OnRating.UNSCALED_TERMS())
+        cautions.append(OnRating.UNSCALED_TERMS(measure=history.measure))
+    if history.measure != "premium":
+        cautions.append(OnRating.COST_PER_EXPOSURE())
+    if development.by_age and totals.any():
+        cautions += _on_development(pattern, totals, developed)
     counts = totals_by(rows[claims.events], hits, years)
-    return BurningCost(history, counts, totals, terms.share * kept / growth, tuple(cautions), in_layer)
+    return BurningCost(history, counts, totals, terms.share * kept / growth, tuple(cautions), in_layer, pattern.links)
+
+
+def _each(listing: Listing, limit: float, terms: Terms, development: Development) -> float:
+    """The most that a row of the triangle gives the layer."""
+    if terms.event_limit and development.by_age and listing.triangle and listing.claims and listing.claims.events.size:
+        raise InputError(
+            "the triangle is of whole events, but event_limit= applies the layer to each claim: "
+            "use event_limit=unlimited, or give the history a column of development factors"
+        )
+    return min(limit, terms.event_limit or math.inf)
+
+
+def _on_development(pattern: LayerPattern, totals: Floats, developed: Floats) -> Iterator[Caution]:
+    history, steps = pattern.history, np.arange(len(pattern.links))
+    used = steps >= pattern.ages[developed > 0].min()
+    thin = np.flatnonzero(used & (pattern.claims < _FEW_CLAIMS) & (abs(pattern.links - 1) > _MATERIAL))
+    if thin.size and abs(change := developed.sum() / totals.sum() - 1) > _MATERIAL / 2:
+        borrowed = ", or where it had none on a lower layer's" if not pattern.claims[thin].all() else ""
+        yield OnRating.THIN_DEVELOPMENT(
+            change=f"{change:+.0%}", ages=listed_years(thin.astype(float) + 1), borrowed=borrowed
+        )
+    unreported = history.premiums * (1 - 1 / history.development) / history.premiums.sum() * (developed == 0)
+    if unreported.sum() > _MATERIAL:
+        years = listed_years(history.years[unreported > _MATERIAL * unreported.max()])
+        yield OnRating.NOTHING_TO_DEVELOP(years=years, unreported=f"{unreported.sum():.0%}")
 
 
 def _as_if(listing: Listing, terms: Terms) -> EventClaims:

@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -48,6 +49,14 @@ def rounded_up(amount: float) -> float:
     return float(math.ceil(round(amount * 10**places, 6)) / 10**places)
 
 
+class Triangle(NamedTuple):
+    """A row for each claim, after trend, and a column for each age. An age that is still to come is NaN."""
+
+    amounts: Floats
+    age_of: Callable[[Floats], Ints]
+    """The column that each year has reached."""
+
+
 @dataclass(frozen=True, eq=False)
 class Listing:
     """Claims from the ground up, as they were reported, with each one's year and trend factor.
@@ -66,6 +75,7 @@ class Listing:
     id_of: Callable[[int], str] | None = None
     claims: EventClaims | None = None
     """Where the amounts are events, the claims that make them up, before trend."""
+    triangle: Triangle | None = None
 
     def __post_init__(self) -> None:
         amounts = checks.not_negative("a claim", checks.series("amounts", self.amounts))
@@ -94,11 +104,13 @@ class History:
     premiums: Floats
     development: Real = 1.0
     next_premium: float | None = None
+    measure: str = "premium"
+    """Or "exposure", where the premiums stand for such as vehicle years."""
 
     def __post_init__(self) -> None:
         years = checks.series("years", self.years)
         order = np.argsort(years)
-        for name, word in (("premiums", "premium"), ("development", "development factor")):
+        for name, word in (("premiums", self.measure), ("development", "development factor")):
             values = checks.series(name, getattr(self, name), len(years))
             if (bad := np.flatnonzero(values <= 0)).size:
                 raise InputError(f"the {word} of {years[bad[0]]:g} is {show(values[bad[0]])}, but must be above 0")
@@ -107,7 +119,7 @@ class History:
         if (twice := self.years[1:][np.diff(self.years) == 0]).size:
             raise InputError(f"the history has {twice[0]:g} twice: give each year one row")
         if self.next_premium is not None:
-            checks.positive("next_premium", self.next_premium)
+            checks.positive(f"next_{self.measure}", self.next_premium)
 
 
 def complete_above(listing: Listing, wanted: float) -> float:
@@ -141,7 +153,7 @@ def rows_of(history: History, listing: Listing) -> Ints:
         raise InputError("the claims need a year or a date each, to be set against the history")
     if (missing := np.setdiff1d(listing.years, history.years)).size:
         raise InputError(
-            f"there are claims in {_listed(missing)}, but the history has no premium then: "
+            f"there are claims in {listed_years(missing)}, but the history has no {history.measure} then: "
             "add each such year to the history, or leave its claims out"
         )
     if listing.span not in (None, len(history.years)):
@@ -157,7 +169,7 @@ def uncovered_years(history: History, claim_years: Floats) -> list[Caution]:
     for quiet in (early, late):
         if covered and len(claim_years) * math.log1p(exposures[quiet].sum() / covered) > _TOO_QUIET:
             expected = len(claim_years) * exposures[quiet].sum() / covered
-            found.append(OnRating.QUIET_YEARS(years=_listed(history.years[quiet]), expected=f"{expected:,.0f}"))
+            found.append(OnRating.QUIET_YEARS(years=listed_years(history.years[quiet]), expected=f"{expected:,.0f}"))
     return found
 
 
@@ -170,11 +182,11 @@ def required_premium(history: History) -> float:
     """Next year's premium."""
     if lacks_next_premium(history):
         raise InputError(
-            "scaling by the history needs next year's premium: add it to the terms, "
-            f"as in next_premium={history.premiums[-1]:.10g}, which is that of {history.years[-1]:g}"
+            f"scaling by the history needs next year's {history.measure}: add it to the terms, "
+            f"as in next_{history.measure}={history.premiums[-1]:.10g}, which is that of {history.years[-1]:g}"
         )
     return history.next_premium or float(history.premiums[0])
 
 
-def _listed(years: Floats) -> str:
+def listed_years(years: Floats) -> str:
     return ", ".join(f"{year:g}" for year in years[:6]) + (" and others" if len(years) > 6 else "")

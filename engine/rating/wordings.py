@@ -18,7 +18,20 @@ class OnRating(Wording):
         "claims at the cap may be larger than they are listed, so the burning cost may be too low: compare a fit"
     )
     UNSCALED_TERMS = (
-        "the annual terms are applied at each past year's volume, which may be far from next year's: add next_premium="
+        "the annual terms are applied at each past year's volume, which may be far from next year's: "
+        "add next_{measure}="
+    )
+    COST_PER_EXPOSURE = (
+        "the loss cost is an amount for each unit of exposure, and not a rate on premium: "
+        "for a rate, give both next_exposure= and next_premium="
+    )
+    THIN_DEVELOPMENT = (
+        "development moves the layer's losses by {change}, but its factors from age {ages} rest on fewer than 5 of its "
+        "claims{borrowed}: compare a lower layer's, and overwrite them with age_to_age="
+    )
+    NOTHING_TO_DEVELOP = (
+        "the layer has no loss yet in {years}, so no factor adds to them, though {unreported} of all years' losses "
+        "may be still to come there: compare ibnr=cape cod"
     )
 
     LOW_THRESHOLD = (

@@ -14,7 +14,7 @@ from workbooks.tables.kinds.history import history_rows
 from workbooks.tables.model import AS_HISTORY, IDS, OF_HISTORY, POINTS, Column, ReadOptions, Role, Table, named
 from workbooks.tables.reading import read
 from workbooks.tables.sources import Source, first_source, is_empty, table_in, unwrapped
-from workbooks.tables.submission import claims_in, claims_options, history_options
+from workbooks.tables.submission import claims_in, claims_options, history_options, history_table
 
 ROLES = {
     "loss": (
@@ -59,7 +59,7 @@ def choices_in(source: Source, kind: str, terms: Mapping[str, str]) -> Choices:
             source, terms = first_source(source, terms)
     options = _options(kind, ReadOptions(terms))
     try:
-        table = table_in("the table", source, options)
+        table = history_table(source, options) if kind == "history" else table_in("the table", source, options)
     except InputError:
         table, taken = _unread(source, options), {}
     else:
@@ -72,6 +72,9 @@ def choices_in(source: Source, kind: str, terms: Mapping[str, str]) -> Choices:
         if column.stated or column.name not in table.account.left_out or not table.account.kind:
             found.setdefault(_shown_as(column.role, kind), []).append(shown[column.place])
     headers = {role: names[0] for role, names in found.items() if len(names) == 1}
+    if table.options.measure == "exposure":  # which is not the premium, and has no row of its own
+        taken.pop(Role.LOSS, None)
+        headers.pop(Role.PREMIUM, None)
     for role, column in taken.items():
         headers[_shown_as(role, kind)] = shown[column.place] if column.name in table.headers else column.name
     return Choices([*shown.values()], [Choice(str(r), headers.get(r, ""), options.spelt(r.word)) for r in ROLES[kind]])

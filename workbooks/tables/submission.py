@@ -1,19 +1,24 @@
 """A cedent's claims and premium history, read for burning cost and fitting."""
 
 from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, replace
+
+import numpy as np
 
 from engine.caution import Caution
 from engine.checks import InputError, quote
+from engine.rating.development import Development
 from engine.rating.submission import History, Listing
 from workbooks.tables.identity.timing import Timing
 from workbooks.tables.kinds.choice import kind_of
 from workbooks.tables.kinds.history import history_of
 from workbooks.tables.kinds.listing import listing_of
+from workbooks.tables.kinds.triangles import development_of, immaturity, triangle_of
 from workbooks.tables.model import (
     AS_HISTORY,
     CHANCES,
+    DEVELOPMENT_WORDS,
     HISTORY_WORDS,
     LISTS,
     POINTS,
@@ -29,9 +34,12 @@ from workbooks.tables.reading import require_terms_apply, wanted_rows
 from workbooks.tables.sources import Source, is_empty, naming_all_missing, path_in, table_in
 from workbooks.tables.text import Account, parted
 
-_OF_HISTORY = ("premium", *HISTORY_WORDS, "premium_trend", "next_premium", "history_sheet", "history_year")
+_OF_HISTORY = (
+    *("premium", "exposure", *HISTORY_WORDS, "premium_trend", "next_premium", "next_exposure"),
+    *("history_sheet", "history_year"),
+)
 _OF_BOTH = ("decimal", "totals", "hidden", "trend")
-SUBMISSION_WORDS = ("cap", *_OF_HISTORY[1:])
+SUBMISSION_WORDS = ("cap", *_OF_HISTORY[1:], *DEVELOPMENT_WORDS)
 """The terms that a submission has beyond those of any table."""
 
 
@@ -41,8 +49,11 @@ class Submission:
     history: History | None
     account: Account
     history_account: Account | None
+    development: Development
     units_differ: str = ""
     """Why a loss cannot be set over a premium, if it cannot. A fit uses only ratios of premiums."""
+    fitted: bool = False
+    """Whether the claims have been developed for a fit."""
 
     @property
     def cautions(self) -> list[Caution]:
@@ -52,10 +63,19 @@ class Submission:
     @property
     def sentences(self) -> list[str]:
         """How the two were read, in words that follow "Read as"."""
-        if self.history_account is None:
-            return self.account.sentences()
-        kind, *rest = self.history_account.sentences()
-        return [*self.account.sentences(), f"With it is {kind}", *rest]
+        told, by = self.account.sentences(), self.development
+        if self.history_account is not None:
+            kind, *rest = self.history_account.sentences()
+            told += [f"With it is {kind}", *rest]
+        what = "Each claim is" if self.fitted else "The layer's losses are"
+        if by.by_age:
+            how = "the factors of age_to_age=" if by.age_to_age else "the triangle's chain ladder"
+            told.append(f"{what} developed by {how}" + (", and so is their number" if self.fitted else ""))
+        if by.tail != 1:
+            told.append(f"{what} multiplied by a tail factor of {by.tail:g}")
+        if by.cape_cod and not self.fitted:
+            told.append("Each year gains its unreported share of all years' loss cost (Cape Cod)")
+        return told
 
 
 def is_file(source: Source) -> bool:
@@ -68,37 +88,79 @@ def read_submission(claims: Source, history: Source | None, terms: Mapping[str, 
         raise InputError("loss_ratio=, c= and ilf= are for a risk profile, and these are claims: leave them out")
     if options.is_number("premium"):
         raise InputError("premium= names the history's column: give next year's amount as next_premium=")
-    if is_empty(history) and (needing := [word for word in _OF_HISTORY if word in options]):
+    if is_empty(history) and (needing := [w for w in _OF_HISTORY if w in options and not _of_claims(w, options)]):
         raise InputError(f"{needing[0]}= needs a premium history: give one, or leave it out")
     return naming_all_missing(lambda tried: _submission(claims, history, tried), options, claims, history)
 
 
+def _of_claims(word: str, options: ReadOptions) -> bool:
+    """Whether a term that could name a history's column speaks of the claims."""
+    return word == "development" and (options.denies(word) or options.develops_triangle)
+
+
 def _submission(claims: Source, history: Source | None, options: ReadOptions) -> Submission:
-    table = table_in("claims", claims, claims_options(options))
-    if history is None or is_empty(history):
-        return Submission(claims_in(table)[0], None, table.account, None)
-    with _in_the_history():
-        premiums = table_in("history", history, history_options(options))
-    table, premiums = _with_own_columns(table, premiums)
+    table, development = table_in("claims", claims, claims_options(options)), development_of(options)
+    if development.age_to_age and "development" in options and not development.triangle:
+        raise InputError(f"age_to_age= and development={options['development']} contradict each other: leave one out")
+    premiums, past = None, None
+    if history is not None and not is_empty(history):
+        with _in_the_history():
+            premiums = history_table(history, history_options(options))
+        table, premiums = _with_own_columns(table, premiums)
+        if development.by_age:
+            premiums = premiums.recast(premiums.having(Role.DEVELOPMENT), Role.IGNORED)
     listing, timing = claims_in(table)
-    if timing is None or listing.years is None:
-        raise _undated(table)
-    priced = target_of(table, full_years(timing.years).max()).year if "to" in options else None
-    with _in_the_history():
-        past = history_of(premiums, listing.years, priced, by_calendar=timing.by_calendar)
-    units = [each.unit_of(each.taken[Role.LOSS]) for each in (table, premiums)]
-    if all(unit.mark for unit in units) and units[0].size != units[1].size:
-        marked = f"the claims are marked {quote(units[0].mark)} and the premiums {quote(units[1].mark)}"
-        return Submission(listing, past, table.account, premiums.account, f"{marked}: convert them to one unit")
-    return Submission(listing, past, table.account, premiums.account)
+    if premiums is not None:
+        if timing is None or listing.years is None:
+            raise _undated(table)
+        if "next_exposure" in options and premiums.options.measure != "exposure":
+            raise InputError("next_exposure= needs a history of exposure: name its column with exposure=")
+        priced = target_of(table, full_years(timing.years).max()).year if "to" in options else None
+        with _in_the_history():
+            past = history_of(premiums, listing.years, priced, by_calendar=timing.by_calendar)
+    if timing is not None:
+        with suppress(*(() if development.by_age else (InputError,))):
+            listing = replace(listing, triangle=triangle_of(table, timing))
+        developed = "development" in options or development.by_age or (past and np.any(past.development != 1))
+        if not developed and (caution := immaturity(timing.table, timing, listing, past)):
+            table.caution(caution.code, caution)
+    if development.triangle and listing.triangle is None:
+        raise InputError(
+            "development=triangle needs claims with their years, and a column for each age or valuation, read with "
+            "loss=latest: otherwise give the history a column of development factors"
+        )
+    differ = "" if premiums is None else _units_differ(table, premiums)
+    return Submission(listing, past, table.account, None if premiums is None else premiums.account, development, differ)
+
+
+def _units_differ(claims: Table, history: Table) -> str:
+    money = history.taken.get(Role.LOSS if history.options.measure == "premium" else Role.PREMIUM)
+    if money is None:
+        return ""
+    ours, theirs = claims.unit_of(claims.taken[Role.LOSS]), history.unit_of(money)
+    marked = f"the claims are marked {quote(ours.mark)} and the premiums {quote(theirs.mark)}: convert them to one unit"
+    return marked if ours.mark and theirs.mark and ours.size != theirs.size else ""
+
+
+def history_table(source: Source, options: ReadOptions) -> Table:
+    """One that has no premium may have an exposure."""
+    try:
+        return table_in("history", source, options)
+    except InputError as error:
+        if not options.keys() & {"premium", "exposure"}:
+            with suppress(InputError):
+                return table_in("history", source, options.plus(exposure=""))
+        raise error
 
 
 def claims_options(options: ReadOptions) -> ReadOptions:
-    return options.without(*_OF_HISTORY)
+    return options.without(*_OF_HISTORY, *DEVELOPMENT_WORDS)
 
 
 def history_options(options: ReadOptions) -> ReadOptions:
     own = {word.removeprefix("history_"): options[word] for word in (*_OF_HISTORY, *_OF_BOTH) if word in options}
+    if options.develops_triangle:
+        del own["development"]
     return ReadOptions(own | {"table": AS_HISTORY} | ({"currency": "none"} if options.denies("currency") else {}))
 
 

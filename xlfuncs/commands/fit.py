@@ -20,12 +20,12 @@ from engine.rating.submission import least_threshold
 from workbooks.tables.sources import split_terms
 from xlfuncs.functions import notes
 from xlfuncs.functions.figures import UNAVAILABLE
-from xlfuncs.functions.submissions import LAYER_ROWS, RATING_WORDS, Comparison, request_of
+from xlfuncs.functions.submissions import LAYER_ROWS, RATING_WORDS, Comparison, fit_request
 
 
 def fit(options: Namespace) -> None:
     terms = ", ".join(options.terms)
-    request = request_of(options.file, options.history, terms)
+    request = fit_request(options.file, options.history, terms)
     threshold = _threshold(options.threshold, least_threshold(request.submission.listing))
     shared = ", ".join(f"{word}={value}" for word, value in split_terms(terms, RATING_WORDS)[0].items())
     layer = engine.parse_layer(options.layer, shared) if options.layer else None

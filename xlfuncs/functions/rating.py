@@ -6,7 +6,7 @@ from typing import Annotated, Any
 import numpy as np
 
 from engine import Layer, checks
-from engine.arrays import Real
+from engine.arrays import Floats, Real
 from engine.checks import InputError
 from engine.layers.terms import NO_TERMS
 from engine.notation.adjustments import adjustment_from, told
@@ -32,7 +32,7 @@ from xlfuncs.functions.arguments import (
 )
 from xlfuncs.functions.declare import function
 from xlfuncs.functions.figures import Figures, asks_refusal, pick, refusal
-from xlfuncs.functions.submissions import Comparison, request_of
+from xlfuncs.functions.submissions import Comparison, fit_request, request_of
 
 CATEGORY = "riskload: rating"
 _BLANK = ((None,),)
@@ -40,7 +40,7 @@ _YEARS, _POINTS, _LARGEST = 25, 100, 100
 """The heights of the items that fill a fixed range, for a chart."""
 Claims = Annotated[cells.Rows, raw("A range or a file that lists the claims from the ground up, with years or dates.")]
 History = Annotated[
-    cells.Rows, raw("A range or a file of year and premium, with any index and any development factor.")
+    cells.Rows, raw("A range or a file of year and premium or exposure, with any index and any development factor.")
 ]
 Threshold = Annotated[float, number("Only the claims above this amount, after trend, are fitted.")]
 RatingTerms = Annotated[str, word('Text such as "trend=4%, to=2027, next_premium=25m, cap=10m, years=10".')]
@@ -66,6 +66,7 @@ def BURNING_COST(
     and then blank. "refusal" is why there is no expected loss, or empty. "largest 100 claims" is always 100 rows,
     from the largest after trend and then blank: id, year, amount as listed, trend factor, as-if amount, and the
     amount in 100% of the layer, which is after any scale= or inuring= and before annual terms.
+    With development=triangle in the terms, "age to age" is the layer's chain ladder, which age_to_age= overwrites.
     """
     if asks_refusal(item):
         return refusal(lambda: _burning_cost(claims, history, attachment, limit, terms, "expected loss"))
@@ -81,12 +82,13 @@ def _burning_cost(
         raise InputError("history is blank, but a burning cost needs each year's premium")
     if submission.units_differ and checks.fold(item or "loss cost").startswith("losscost"):
         raise InputError(submission.units_differ)
-    past = submission.history
     adjustment = adjustment_from(request.adjusting)
-    cost = burning_cost(submission.listing, past, attachment, limit, request.terms, adjustment)
+    layer = attachment, limit, request.terms
+    cost = burning_cost(submission.listing, submission.history, *layer, adjustment, submission.development)
+    past = cost.history
     by_year = {
         "year": past.years,
-        "premium": past.premiums,
+        past.measure: past.premiums,
         "claims": cost.counts,
         "layer loss": cost.layer_losses,
         "development": np.asarray(past.development),
@@ -95,7 +97,7 @@ def _burning_cost(
     }
     overall: Figures = {
         "loss cost": lambda: cost.loss_cost,
-        "next premium": lambda: required_premium(past),
+        f"next {past.measure}": lambda: required_premium(past),
         "expected loss": lambda: cost.expected_loss,
         "notes": lambda: "; ".join([*submission.cautions, *cost.cautions]),
     }
@@ -112,9 +114,17 @@ def _burning_cost(
         "layer cautions": lambda: "; ".join(cost.cautions),
         f"last {_YEARS} years": lambda: latest + [[""] * len(by_year)] * (_YEARS - len(latest)),
         f"largest {_LARGEST} claims": lambda: _largest_claims(submission.listing, cost),
+        "age to age": lambda: write_factors(cost.age_to_age),
     }
+    if past.measure != "premium" and checks.fold(item) in ("premium", "nextpremium"):
+        raise InputError("the history is of exposure: for a premium, give both next_exposure= and next_premium=")
     label = checks.choose("item", item, (*by_year, *overall, *extras, "refusal"))
     return [by_year[label].tolist()] if label in by_year else {**overall, **extras}[label]()
+
+
+def write_factors(links: Floats) -> str:
+    """As age_to_age= takes them."""
+    return "/".join("" if math.isnan(link) else f"{link:.5g}" for link in links)
 
 
 def _largest_claims(listing: Listing, cost: BurningCost) -> list[list[Any]]:
@@ -145,7 +155,7 @@ def LOSS_FIT(
     The model has no smaller claims, so use it only for layers from the threshold up. Without a history, the terms
     need years=. FIT_TABLE gives the fit's uncertainty and its cautions.
     """
-    request = request_of(claims, history, terms)
+    request = fit_request(claims, history, terms)
     if request.terms != NO_TERMS and not request.terms.event_limit:  # the fit refuses that by name
         raise InputError("a fit is of the claims before any layer: give aad=, share= and the like where it is priced")
     return write_loss(request.fit(threshold, family))
@@ -180,7 +190,7 @@ def FIT_TABLE(
     """
 
     def compared() -> Comparison:
-        request = request_of(claims, history, terms)
+        request = fit_request(claims, history, terms)
         if attachment is None and limit != UNLIMITED:
             raise InputError("the layer has a limit but no attachment: give one that is at least the threshold")
         layer = None if attachment is None else Layer(attachment, limit, request.terms)

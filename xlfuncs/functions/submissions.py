@@ -14,6 +14,7 @@ from engine.checks import InputError, show
 from engine.notation.adjustments import ADJUSTING_WORDS
 from engine.notation.contract import terms_from
 from engine.notation.models import write_loss
+from engine.rating.development import developed_claims, with_late_claims
 from engine.rating.fit import Fit, fit_claims, other_thresholds, require_per_claim
 from engine.rating.likelihoods import FAMILIES
 from workbooks.tables.choices import without_events
@@ -49,7 +50,16 @@ class Request(NamedTuple):
                 "a fitted model does not say which claims share an event: to fit each, use event_limit=unlimited"
             )
         listing, history = self.submission.listing, self.submission.history
-        return fit_claims(listing, threshold, family, history, self.counting, self.develop)
+        if late := self.submission.development.triangle:
+            history = with_late_claims(listing, history, threshold)
+        return fit_claims(listing, threshold, family, history, self.counting, self.develop or late)
+
+
+def fit_request(claims: Source, history: Source | None, terms: str) -> Request:
+    """With the claims developed from the ground up, where the terms ask for that."""
+    request = request_of(claims, history, terms)
+    listing = developed_claims(request.submission.listing, request.submission.development)
+    return request._replace(submission=replace(request.submission, listing=listing, fitted=True))
 
 
 def request_of(claims: Source, history: Source | None, terms: str) -> Request:

@@ -12,7 +12,7 @@ from workbooks.tables.model import CHANCES, SIZES, Column, Role, Table, Unsettle
 from workbooks.tables.text import amount_of, label, listed, unit_in, words
 from workbooks.xlsx.values import currency_of, readings
 
-_MONEY = (Role.LOSS, Role.CAP, Role.MAXIMUM, Role.SD, Role.DEDUCTIBLE, *SIZES[:-1])
+_MONEY = (Role.LOSS, Role.CAP, Role.MAXIMUM, Role.SD, Role.PREMIUM, Role.DEDUCTIBLE, *SIZES[:-1])
 _ONE_IN = re.compile(r"(1 ?-?(?:in|:|/)-? ?)?(\d[\d.,' ]*?)[ -]?(y|yrs?|years?)?", re.IGNORECASE)
 _PER = re.compile(r"\(?\bper (10[0,]*)( y[a-z]*)?\b\)?", re.IGNORECASE)
 _DASH = re.compile(r"\s*[-\u2013\u2014\u2212]{1,3}\s*")
@@ -75,8 +75,9 @@ def require_one_unit(table: Table) -> None:
     for column in table.spare:
         if 0 < len(column.others) < 200:
             _look_for_units(table, column, _units_in(column))
-    if mark := table.unit_of(loss).mark:
-        _mention_scale(table, mark)
+    for column in [loss] if table.options.measure == "premium" else table.having(Role.PREMIUM):
+        if mark := table.unit_of(column).mark:
+            _mention_scale(table, mark)
 
 
 def _units_in(column: Column) -> list[str]:

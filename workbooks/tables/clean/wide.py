@@ -21,7 +21,7 @@ def narrow(table: Table) -> Table:
     return _latest(table) if columns[0].stated else _by_year(table, columns)
 
 
-def _figures(table: Table, columns: list[Column]) -> Floats:
+def figures_in(table: Table, columns: list[Column]) -> Floats:
     """A row for each column, with NaN for an empty cell."""
     figures = np.array([table.lenient(column) for column in columns])
     for column, values in zip(columns, figures, strict=True):
@@ -29,12 +29,16 @@ def _figures(table: Table, columns: list[Column]) -> Floats:
     return figures
 
 
+def stage_columns(table: Table) -> list[Column]:
+    """Those of a triangle, from the earliest."""
+    by_place = {column.place: column for column in table.having(Role.STAGE) if column.stated}
+    return [by_place[n] for n in stages([name if n in by_place else "" for n, name in enumerate(table.headers)])]
+
+
 def _latest(table: Table) -> Table:
     """loss=latest: the last figure in each row."""
-    by_place = {column.place: column for column in table.columns}
-    in_order = stages([name if name and by_place[n].role == Role.STAGE else "" for n, name in enumerate(table.headers)])
-    columns = [by_place[place] for place in in_order]
-    figures = _figures(table, columns)
+    columns = stage_columns(table)
+    figures = figures_in(table, columns)
     known = ~np.isnan(figures)
     latest = figures[len(columns) - 1 - np.argmax(known[::-1], axis=0), np.arange(len(table))]
     _refuse_stray_stage(table, columns, latest)
@@ -69,7 +73,7 @@ def _refuse_stray_stage(table: Table, columns: list[Column], latest: Floats) -> 
 
 def _by_year(table: Table, columns: list[Column]) -> Table:
     """Each figure is a claim in the year that heads it, so the table also says how many years there are."""
-    figures = _figures(table, columns)
+    figures = figures_in(table, columns)
     if len(table) > 2 and np.allclose(np.nan_to_num(figures[:, -1]), np.nansum(figures[:, :-1], axis=1), rtol=1e-5):
         table, figures = table.without(np.arange(len(table)) == len(table) - 1, "total"), figures[:, :-1]
     others = [column for column in table.columns if column.role != Role.STAGE]

@@ -57,8 +57,12 @@ def _lacking_premium(columns: Sequence[Column], options: ReadOptions, names: str
     trial = likely_premium_terms(columns, options)
     such = f", such as {', '.join(f'{word}={term}' for word, term in trial.items())}" if trial else ""
     if options.premium_table == "history":
+        if options.get("exposure") and options.measure == "exposure":
+            return InputError(
+                f"it needs a column of years, and the one of exposure={options['exposure']}, and has {names}"
+            )
         needs = f"it needs columns of year and premium, and has {names}: name them with history_year= and premium="
-        return UnsettledError(needs + such, **trial)
+        return UnsettledError(f"{needs}{such} (or exposure=, for such as vehicle years)", **trial)
     return UnsettledError(
         f"the terms are a risk profile's, which needs columns of sum insured and premium, but the table has {names}: "
         f"name them with sum_insured= and premium={such}, or leave out loss_ratio= and c=",

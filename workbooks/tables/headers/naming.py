@@ -6,7 +6,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from engine.checks import fold
-from workbooks.tables.headers.premiums import policy_role, premium_role
+from workbooks.tables.headers.premiums import is_exposure, policy_role, premium_role
 from workbooks.tables.model import (
     ASIDES,
     FILTERS,
@@ -157,16 +157,20 @@ def _stated_places(role: Role, headers: Sequence[str], options: ReadOptions) -> 
         return []
     if role == Role.IGNORED:  # some may be the other table's
         return [*signed(text, headers)] or [place for part in parted(text, r"\+") for place in named(part, headers)]
-    return [*signed(text, headers)] if role in (Role.LOSS, Role.PREMIUM) else named(text, headers)
+    return [*signed(text, headers)] if role in (Role.LOSS, Role.PREMIUM, Role.EXPOSURE) else named(text, headers)
 
 
 def _of_premiums(headers: Sequence[str], options: ReadOptions, kind: str) -> list[Casting]:
-    """The roles in a risk profile or a premium history. If it is one, its premium takes the place of the loss."""
+    """The roles in a risk profile or a premium history. If it is one, its measure takes the place of the loss."""
     usual = {Role.YEAR: Role.YEAR, Role.PERIOD: Role.YEAR, Role.CURRENCY: Role.CURRENCY}
     cast = [Casting(premium_role(name, kind) or usual.get(role_of(name), Role.NONE)) for name in headers]
     if kind == "profile":
         cast = _with_policy_terms(cast, headers, options)
-    own = OF_PROFILE if kind == "profile" else (Role.YEAR, *OF_HISTORY)
+    elif options.get("exposure") == "":  # it is to be found by its header
+        cast = [
+            Casting(Role.EXPOSURE) if is_exposure(name) else found for name, found in zip(headers, cast, strict=True)
+        ]
+    own = OF_PROFILE if kind == "profile" else (Role.YEAR, Role.EXPOSURE, *OF_HISTORY)
     for role in (Role.PREMIUM, *own, Role.CURRENCY, Role.IGNORED):
         places = _stated_places(role, headers, options)
         if places or options.denies(role.word):
@@ -174,7 +178,7 @@ def _of_premiums(headers: Sequence[str], options: ReadOptions, kind: str) -> lis
         for place in places:
             cast[place] = Casting(role, sure=True, stated=True)
     complete = any(found.role in (SIZES if kind == "profile" else (Role.YEAR,)) for found in cast)
-    return [Casting(Role.LOSS, True, True) if found.role == Role.PREMIUM and complete else found for found in cast]
+    return [Casting(Role.LOSS, True, True) if found.role == options.measure and complete else found for found in cast]
 
 
 def _with_policy_terms(cast: list[Casting], headers: Sequence[str], options: ReadOptions) -> list[Casting]:
@@ -192,16 +196,29 @@ def stages(headers: Sequence[str]) -> list[int]:
     """The places of a triangle's columns, from the earliest: those whose headers differ only in an age or a date."""
     series: dict[str, list[tuple[tuple[int, ...], int]]] = {}
     for place, header in enumerate(headers):
-        if found := re.fullmatch(r"(\D*)(\d(?:.*\d)?)(\D*)", header[:80]):
-            *_, last = header.split(STOREYS)
-            day = next(filter(None, (*days_in(last), *days_in(found[2]))), None)
-            stem = (header.removesuffix(last) if is_date(last) else found[1] + found[3]).strip(" |")
-            if (day or re.fullmatch(r"[0-9]{1,4}|(19|20)[0-9]{4,6}", found[2])) and not words.says(_NO_STAGE, stem):
-                series.setdefault(stem, []).append((day or (int(found[2]),), place))
+        if found := _stage(header):
+            series.setdefault(found[0], []).append((found[1], place))
     several = {stem: found for stem, found in series.items() if len(found) > 1}
     whole = [found for stem, found in several.items() if words.says(words.WHOLE_CLAIM, stem)] or [*several.values()]
     distinct = len(whole) == 1 and len(dict(whole[0])) == len(whole[0])
     return [place for _, place in sorted(whole[0])] if distinct else []
+
+
+def stage_of(header: str) -> tuple[int, ...]:
+    """The age that heads a triangle's column, or its date from the year down."""
+    return found[1] if (found := _stage(header)) else ()
+
+
+def _stage(header: str) -> tuple[str, tuple[int, ...]] | None:
+    """What a header shares with the rest of its triangle, and its own age or date."""
+    if not (found := re.fullmatch(r"(\D*)(\d(?:.*\d)?)(\D*)", header[:80])):
+        return None
+    *_, last = header.split(STOREYS)
+    day = next(filter(None, (*days_in(last), *days_in(found[2]))), None)
+    stem = (header.removesuffix(last) if is_date(last) else found[1] + found[3]).strip(" |")
+    if (day or re.fullmatch(r"[0-9]{1,4}|(19|20)[0-9]{4,6}", found[2])) and not words.says(_NO_STAGE, stem):
+        return stem, day or (int(found[2]),)
+    return None
 
 
 def holds_amounts(column: Column) -> bool:

@@ -46,6 +46,14 @@ def premium_role(header: str, kind: str) -> Role:
     return Role.NONE if role == Role.PREMIUM and "%" in header else role
 
 
+def is_exposure(header: str) -> bool:
+    """Whether it measures a year's business, and is not premium."""
+    measures = any(words.says(kind, header) for kind in (words.UNITS_AT_RISK, words.MONEY_AT_RISK, words.EXPOSURE))
+    return measures and not (
+        premium_role(header, "history") or "%" in header or re.search(_RATIO, words.words_of(header))
+    )
+
+
 def policy_role(header: str) -> Role:
     """In a liability profile, a policy's limit takes the place of the sum insured."""
     if premium_role(header, "profile") not in (Role.NONE, Role.SUM_INSURED) or "%" in header:

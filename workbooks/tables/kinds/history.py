@@ -1,4 +1,4 @@
-"""Reading a premium history: each year's premium on the level of the year being priced, and any development factor."""
+"""Reading a history: each year's premium or exposure on the level of the year being priced, and its development."""
 
 import re
 from dataclasses import replace
@@ -9,7 +9,8 @@ from engine import checks
 from engine.arrays import Flags, Floats, Ints, Real
 from engine.checks import InputError, show
 from engine.notation.syntax import number
-from engine.rating.submission import History, trend_factors, uncovered_years
+from engine.rating.submission import History, lacks_next_premium, required_premium, trend_factors, uncovered_years
+from workbooks.tables.headers import is_exposure
 from workbooks.tables.identity.subjects import parts_of
 from workbooks.tables.identity.timing import Timing
 from workbooks.tables.model import HISTORY_WORDS, Role, Table, UnsettledError, group, keys_of, repeated, varies
@@ -19,7 +20,6 @@ from workbooks.tables.premium.trend import full_years
 from workbooks.tables.text import listed, words
 
 _OF_CLAIMS = re.compile(r"\b(loss(es)?|claims?|incurred|paid|outstanding|count|number|no)\b(?!.*\b(index|factor))")
-_OF_VOLUME = words.any_of("vehicles? policies risks payroll turnover sums?_insured t?si tiv")
 _ADJUSTMENT = words.any_of("inflation trend index factor growth change")
 _ESTIMATE = words.any_of("e est estimated? epi f fc forecast budget plan(ned)? proj(ected|ection)? expected")
 _REVISED = words.any_of("rev revised latest current ytd")
@@ -27,7 +27,7 @@ _REVISED = words.any_of("rev revised latest current ytd")
 
 def history_rows(table: Table) -> Table:
     """The rows that are wanted, in order of their years."""
-    table = premium_rows(levels.with_one_of_each(table), ("year", *HISTORY_WORDS))
+    table = premium_rows(levels.with_one_of_each(table), ("year", "exposure", *HISTORY_WORDS))
     return table.take(np.argsort(full_years(Timing(table).years), kind="stable"))
 
 
@@ -47,11 +47,19 @@ def history_of(table: Table, claim_years: Floats, priced: int | None, *, by_cale
     factors = _on_level(table, full, past | estimate, coming) * _premium_trend(table, full, priced)
     premiums = np.zeros(len(table))
     premiums[past | estimate] = premiums_of(table.take(past | estimate)) * factors[past | estimate]
-    next_premium = table.options.amount("next_premium")
+    next_premium = table.options.amount(f"next_{table.options.measure}")
     if estimate.any():
         next_premium = next_premium or float(premiums[estimate].sum())
         table.note(f"{timing.years[estimate][0]:g} is the year being priced, and not a loss-free year")
     history = _by_year(table.take(past), full[past], premiums[past], next_premium)
+    if history.measure == "exposure":
+        history = _at_next_rate(table, history, full == coming)
+    elif is_exposure(table.loss.name):
+        table.caution(
+            "exposure_as_premium",
+            f"{table.loss.quoted} is taken for premium, so the loss cost and next year's premium are in its unit: "
+            f"name it with exposure={table.term(table.loss)} in place of premium=",
+        )
     for caution in uncovered_years(history, full_years(claim_years)):
         table.caution(caution.code, caution)
     _mention_the_rest(table)
@@ -59,6 +67,19 @@ def history_of(table: Table, claim_years: Floats, priced: int | None, *, by_cale
         return history
     written = full % 100 if claim_years.max() < 100 else timing.years
     return replace(history, years=written[np.searchsorted(full, history.years)])
+
+
+def _at_next_rate(table: Table, history: History, coming: Flags) -> History:
+    """Where next year's premium is known, each year's is its exposure at next year's premium for each unit."""
+    premium = table.options.amount("next_premium")
+    if premium is None and any(not column.missing[coming].all() for column in table.having(Role.PREMIUM)):
+        table.use(Role.PREMIUM, "coming premium")
+        premium = float(table.take(coming).numbers(Role.PREMIUM, hint=": enter it, or give next_premium=").sum())
+    if not premium or lacks_next_premium(history):
+        return history
+    rate = premium / required_premium(history)
+    table.note(f"Each year's premium is taken as its exposure times next year's {rate:,.6g} for each unit")
+    return History(history.years, history.premiums * rate, history.development, premium)
 
 
 def _coming_year(timing: Timing, full: Floats, last_claim: float, priced: int | None) -> float:
@@ -75,7 +96,7 @@ def _coming_year(timing: Timing, full: Floats, last_claim: float, priced: int | 
                 f"{timing.years[-1]:g} is an estimate and has no claims, so it was taken for the year being priced: "
                 f"confirm it with trend= and to={timing.years[-1]:g}, or if it had no loss give the next as to=",
             )
-    elif full[-1] > last_claim and not (priced or "next_premium" in table.options):
+    elif full[-1] > last_claim and not (priced or f"next_{table.options.measure}" in table.options):
         year = timing.years[-1]
         table.caution(
             "estimate_as_experience",
@@ -117,24 +138,28 @@ def _classes(table: Table, years: Floats) -> Ints:
 
 
 def _premium_trend(table: Table, full: Floats, priced: int | None) -> Real:
-    options = table.options
+    options, of_money = table.options, table.loss.says(words.MONEY_AT_RISK)
+    counted = is_exposure(table.loss.name) and table.loss.says(words.UNITS_AT_RISK) and not of_money
     if "premium_trend" not in options:
         restated = table.having(Role.INDEX, Role.ON_LEVEL) or table.loss.says(levels.ON_LEVEL)
-        if not restated and number("trend", options.get("trend", "0")):
+        inflates = of_money or not (counted or options.measure == "exposure")
+        if inflates and not restated and number("trend", options.get("trend", "0")):
             table.caution(
                 "untrended_premium",
-                "the premiums are not trended, though the claims are, which overstates the loss cost if values have "
-                "risen too: add their yearly rise, as in premium_trend=3%, or premium_trend=0 if they are on next "
-                "year's level",
+                f"the {options.measure}s are not trended, though the claims are, which overstates the loss cost if "
+                "values have risen too: add their yearly rise, as in premium_trend=3%, or premium_trend=0 if they are "
+                "on next year's level",
             )
         return 1.0
     if not (trend := checks.rate("premium_trend", number("premium_trend", options["premium_trend"]))):
         return 1.0
+    if counted and options.measure == "exposure":
+        raise InputError(f"premium_trend= does not apply to {table.loss.quoted}, which is not money: leave it out")
     if priced is None:
         to = f"{full.max() + 1:g}"
         advice = f"premium_trend= needs the year being priced too: add it to the terms, as in to={to}"
         raise UnsettledError(advice, to=to)
-    table.note(f"Each premium is trended at {100 * trend:g}% a year to {priced}")
+    table.note(f"Each {options.measure} is trended at {100 * trend:g}% a year to {priced}")
     return trend_factors(full, trend, priced)
 
 
@@ -144,9 +169,10 @@ def _by_year(table: Table, years: Floats, premiums: Floats, next_premium: float 
     for column in table.having(Role.DEVELOPMENT):
         problem = "is {}, but another class has another factor for that year: choose one class with where="
         table.refuse(column, factors != factors[first][year], problem)
-    table.account.kind = f"a premium history of {len(distinct)} years"
-    table.note(f"On today's level its premium totals {show(round(premiums.sum(), 2))}")
-    return History(distinct, np.bincount(year, premiums).astype(float), factors[first], next_premium)
+    measure = table.options.measure
+    table.account.kind = f"{'a premium' if measure == 'premium' else 'an exposure'} history of {len(distinct)} years"
+    table.note(f"On today's level its {measure} totals {show(round(premiums.sum(), 2))}")
+    return History(distinct, np.bincount(year, premiums).astype(float), factors[first], next_premium, measure)
 
 
 def _mention_treaty_years(timing: Timing) -> None:
@@ -164,7 +190,9 @@ def _mention_treaty_years(timing: Timing) -> None:
 
 def _mention_the_rest(table: Table) -> None:
     unused = [column for column in table.spare if column.shape != "text"]
-    figures = [c for c in unused if c.says(_ADJUSTMENT) or not c.says(_OF_CLAIMS, _OF_VOLUME)]
+    figures = [
+        c for c in unused if c.says(_ADJUSTMENT) or not c.says(_OF_CLAIMS, words.UNITS_AT_RISK, words.MONEY_AT_RISK)
+    ]
     if figures and not table.options.keys() & set(HISTORY_WORDS):
         table.caution(
             "figures_not_applied",

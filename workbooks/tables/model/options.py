@@ -12,6 +12,7 @@ from workbooks.tables.text import parted
 ROLE_WORDS = {role.word: role for role in OF_LOSSES}
 PROFILE_WORDS = (*(role.word for role in OF_PROFILE), "ilf")
 HISTORY_WORDS = tuple(role.word for role in OF_HISTORY)
+DEVELOPMENT_WORDS = ("age_to_age", "tail_factor", "ibnr")
 TABLE_WORDS = (
     *("years", *ROLE_WORDS, "basis", "table", "samples", "uncertainty", "tail", "below", "decimal", "percent", "sheet"),
     *("where", "ignore", "latest", "fill", "blank", "negative", "totals", "hidden", "inception", "dates", "event_days"),
@@ -78,6 +79,16 @@ class ReadOptions(Mapping[str, str]):
     def spelt(self, word: str) -> str:
         """A term as the user writes it. A history shares its terms with the claims, so has its own for these two."""
         return f"history_{word}" if self.premium_table == "history" and word in ("sheet", "year") else word
+
+    @property
+    def measure(self) -> str:
+        """What a history's years are weighed by."""
+        return "exposure" if "exposure" in self and not self.denies("exposure") else "premium"
+
+    @property
+    def develops_triangle(self) -> bool:
+        """Whether development= asks for the chain ladder, where it might have named a column."""
+        return checks.fold(self.get("development", "")) in ("triangle", "chainladder")
 
     @property
     def years(self) -> int | None:

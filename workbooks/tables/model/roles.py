@@ -30,6 +30,7 @@ class Role(StrEnum):
     MAXIMUM = "maximum"
     CURRENCY = "currency"
     PREMIUM = "premium"
+    EXPOSURE = "exposure"
     SUM_INSURED = "sum insured"
     MPL = "mpl"
     AVERAGE = "average"

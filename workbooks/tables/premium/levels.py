@@ -18,6 +18,8 @@ def with_one_of_each(table: Table) -> Table:
     """Without the columns that only repeat another, or that another makes needless."""
     guessed = [column for column in table.having(*RESTATING) if not column.stated]
     premiums = table.having(Role.LOSS)
+    if table.options.measure == "exposure":  # which no change of rates moves
+        table = table.recast(guessed, Role.IGNORED)
     if len(restated := [column for column in premiums if column.says(ON_LEVEL)]) == 1 and "+" not in table.options.get(
         "premium", ""
     ):

@@ -15,22 +15,23 @@ def premium_rows(table: Table, naming: Iterable[str]) -> Table:
     options = table.options
     table.account.start(len(table), (column.name for column in table.columns))
     for word in ("premium", "ignore", *naming):
-        if options.get(word, "none").lower() not in ("none", "titles"):
+        if options.get(word, "none").lower() not in ("none", "titles", ""):
             table.named(options.spelt(word), options[word])
     if not any(column.stated for column in table.having(Role.LOSS)):  # a bare list of numbers
         raise lacking([], options)
-    table = summed(amounts.with_numbers(selection.without_dittos(table)), "premium")
+    what = options.measure
+    table = summed(amounts.with_numbers(selection.without_dittos(table)), what)
     if len(premiums := table.having(Role.LOSS)) > 1:
         raise UnsettledError(
-            f"several columns could be the premium: {listed(column.name for column in premiums)}; pick one in the "
-            f"terms, such as premium={table.term(premiums[0])}, or join them with + if they are classes",
-            premium=table.term(premiums[0]),
+            f"several columns could be the {what}: {listed(column.name for column in premiums)}; pick one in the "
+            f"terms, such as {what}={table.term(premiums[0])}, or join them with + if they are classes",
+            **{what: table.term(premiums[0])},
         )
-    table.use(Role.LOSS, "premium")
+    table.use(Role.LOSS, what)
     table = selection.complete(selection.chosen_rows(table))
     amounts.require_one_unit(table)
     return table
 
 
 def premiums_of(table: Table) -> Floats:
-    return table.numbers(Role.LOSS, hint=": enter its premium, or take the row out")
+    return table.numbers(Role.LOSS, hint=f": enter its {table.options.measure}, or take the row out")

@@ -69,6 +69,12 @@ CONTEXT = any_of(
     "id no nr num number ref reference code key policy rank obs t_va_r tce cte"
 )
 
+UNITS_AT_RISK = any_of(
+    "(vehicle|car|policy|exposure|bed|man|person)_years vehicles? cars policies risks beds employees headcount lives"
+)
+MONEY_AT_RISK = any_of("payroll wage_roll wages turnover revenues? sales sums?_insured t?si tiv")
+EXPOSURE = any_of("exposures?")
+
 AGE = any_of("age dev development lag maturity months")
 
 # Headers and cells that show rows to be parts of one loss, or alternatives for it.
