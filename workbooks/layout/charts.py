@@ -31,7 +31,7 @@ def _plot(book: Any, draft: Draft, spec: Chart) -> Any:
 
 
 def _label(chart: Any, spec: Chart, x_scale: dict[str, Any], y_scale: dict[str, Any]) -> None:
-    font, grid = {"size": 9, "color": GREY}, {"visible": True, "line": {"color": RULE}}
+    font, grid = {"size": 10, "color": GREY}, {"visible": True, "line": {"color": RULE}}
     chart.set_title({"name": spec.title, "name_font": {"size": 11, "color": INK}})
     chart.set_legend({"position": "bottom", "font": font} if len(spec.series) > 1 else {"none": True})
     axis = {"num_font": font, "name_font": {**font, "bold": False}, "line": {"color": RULE}}
@@ -67,7 +67,7 @@ def _tower(book: Any, draft: Draft, spec: Chart) -> Any:
     """One column of blocks. Its series are each block's "gap" beneath and "height", and its categories label them."""
     chart = book.add_chart({"type": "column", "subtype": "percent_stacked"})
     labels, gaps, heights = (draft.lines[key] for key in (spec.categories, spec.series["gap"], spec.series["height"]))
-    caption = {"series_name": True, "position": "center", "font": {"size": 8, "bold": True, "color": "#FFFFFF"}}
+    caption = {"series_name": True, "position": "center", "font": {"size": 10, "bold": True, "color": "#FFFFFF"}}
     for n, colour in zip(labels.positions, itertools.cycle(SERIES[:2]), strict=False):
         chart.add_series({"name": "Retained", "values": f"={gaps.area(n, n)}", "fill": {"color": RULE}, "gap": 10})
         paint = {"fill": {"color": colour}, "border": {"color": "#FFFFFF"}, "data_labels": caption}
