@@ -8,6 +8,8 @@ from pathlib import Path
 
 import pytest
 
+from workbooks.templates.catalogue import TEMPLATES
+
 ROOT = Path(__file__).parents[1]
 
 
@@ -57,7 +59,13 @@ def test_a_wheel_and_git_install_the_same_and_the_demo_runs_and_the_addin_builds
     places = call(sys.executable, "-c", "import xlfuncs, workbooks, engine as e; print(e, xlfuncs, workbooks)", **there)
     assert places.count(site.name) == 3
     command = shutil.which("riskload", path=site / "bin")
+    (folder / "packs").mkdir()
+    (folder / "packs/motor.xlsx").write_bytes(b"mine")
     assert "PH premium" in call(command, "demo", **there)
-    assert len(list(folder.glob("*.xlsx"))) == 7
+    assert {path.stem for path in folder.glob("*.xlsx")} == set(TEMPLATES)
+    shipped, written = (
+        {path.name: path.read_bytes() for path in at.glob("packs/*")} for at in (ROOT / "workbooks", folder)
+    )
+    assert (len(written), written) == (6, shipped | {"motor.xlsx": b"mine"})
     call(command, "install", "--to", ".", **there)
     assert (folder / "riskload.xlam").is_file()

@@ -3,9 +3,13 @@
 import datetime
 import json
 import math
+import os
 import sys
 from argparse import Namespace
 from collections.abc import Callable
+from contextlib import suppress
+from functools import partial
+from importlib import resources
 from pathlib import Path
 from typing import Any
 
@@ -38,6 +42,7 @@ from xlfuncs.functions.expiring import CHANGE_KEYS, Renewed
 
 _DEMO_LOSS = "lognormal(mean=50m, cv=2.3)"
 _DEMO_LAYERS = ["100m xs 100m, quote=14%", "200m xs 200m, quote=6.5%", "600m xs 400m, quote=2.25%"]
+_PACKS = Path("packs")
 _MOST_EMBEDDED_ROWS = 100_000
 Show = Callable[[str], None]
 
@@ -47,14 +52,22 @@ def demo(options: Namespace) -> None:
     from xlfuncs.addin import actions
 
     price(Namespace(**vars(options) | {"loss": _DEMO_LOSS, "layer": _DEMO_LAYERS, "match": True}))
-    files = [Path(f"{name}.xlsx") for name in TEMPLATES]
-    kept = [str(path) for path in files if path.exists()]
-    fresh = [str(path) for path in files if not path.exists()]
-    for path in map(Path, fresh):
-        write_whole(path, actions.template(path.stem))
-    for label, names in (("Wrote these templates here", fresh), ("Left these as they were", kept)):
-        if names:
-            print(f"\n{label}: {', '.join(names)}", file=sys.stderr if options.json else sys.stdout)
+    packs = sorted((resources.files("workbooks") / "packs").iterdir(), key=lambda pack: pack.name)
+    makers: dict[Path, Callable[[], bytes]] = {Path(f"{n}.xlsx"): partial(actions.template, n) for n in TEMPLATES}
+    makers |= {_PACKS / pack.name: pack.read_bytes for pack in packs if pack.name.endswith(".xlsx")}
+    kept = [path for path in makers if os.path.lexists(path)]
+    fresh = [path for path in makers if path not in kept]
+    with suppress(OSError):  # write_whole says why a pack cannot be written
+        _PACKS.mkdir()
+    for path in fresh:
+        write_whole(path, makers[path]())
+    for label, paths in (
+        ("Wrote these templates here", [path for path in fresh if path.parent != _PACKS]),
+        ("Wrote these made-up submissions, which the guide prices", [path for path in fresh if path.parent == _PACKS]),
+        ("Left these as they were", kept),
+    ):
+        if paths:
+            print(f"\n{label}: {', '.join(map(str, paths))}", file=sys.stderr if options.json else sys.stdout)
 
 
 def price(options: Namespace) -> int:
