@@ -102,6 +102,7 @@ def sheet(book: Draft) -> None:
         38,
         [13] * 6,
     )
+    page.portrait = True
     _inputs(page)
     page.heading("Table 1.1")
     table, total = page.down(len(_LINES)), f"@{len(_LINES) + 1}"

@@ -109,8 +109,9 @@ def _capital(p: str) -> str:
 
 def _tables(book: Draft) -> None:
     sheet = book.sheet(
-        "Tower", "The tower", "Butsic's Tables 5.1 to 5.3. Chances and betas are under the transform.", 12, [12] * 9
+        "Tower", "The tower", "Butsic's Tables 5.1 to 5.3. Chances and betas are under the transform.", 12, [12] * 8
     )
+    sheet.portrait = True
     table = _layer_columns(
         sheet, "Table 5.1: capital ratio, risk load and capital, with the loss scaled up by the overall load"
     )
@@ -231,6 +232,7 @@ def _points(book: Draft) -> None:
     hint = "the largest amount that the charts show, such as 100"
     sheet.input("Chart up to", "chart_end", 100, DECIMAL, POSITIVE, hint)
     sheet.row += 15
+    sheet.breaks.append(sheet.row)
     table = sheet.down(_POINTS)
     table.line("step", "Step", list(range(1, _POINTS + 1)), GENERAL)
     table.line("amount", "Amount", "=chart_end*{step}/ROWS({step:})", DECIMAL)

@@ -154,6 +154,7 @@ def _simulation(book: Draft, years: int, price: engine.FundPrice) -> None:
     table.line("", "Sampling", ["Paths", "Seed"], GENERAL, "label")
     book.names["simulation_sampling"] = table.line("", "", [row[0] for row in results["simulation_sampling"]]).area()
 
+    sheet.breaks.append(sheet.row)
     sheet.heading("Histogram", last=4)
     table = sheet.down(fund_book.BINS)
     middles = table.line("bin", "Result, at the middle of the bin", [row[0] for row in results["simulation_histogram"]])
@@ -172,6 +173,7 @@ def _simulation(book: Draft, years: int, price: engine.FundPrice) -> None:
     )
     sheet.dimmed += [(area, "=NOT(simulation_current)") for area in (figures, histogram)]
 
+    sheet.breaks.append(sheet.row)
     sheet.heading("The inputs that were simulated", last=5)
     live = [*fund_book.SCALARS, *(f"{{{key}@{year}}}" for key in ("mean", "sd") for year in range(1, years + 1))]
     names = [name.replace("_", " ").capitalize() for name in fund_book.SCALARS]
@@ -301,7 +303,7 @@ def _guide(book: Draft) -> None:
         ],
         {
             "Risk load, with the excess solved": "=KREPS_FUND(loss_means, loss_sds, safety_probability, "
-            'target_yield, yield_sd, risk_free, , , "risk load")',
+            'target_yield, yield_sd, risk_free, , convention, "risk load", technique)',
             "Table 2": "=KREPS_FUND_SAFETY(loss_means, loss_sds, safety_probability, target_yield, yield_sd, "
             "risk_free)",
             "Table 3": "=KREPS_FUND_TABLE(loss_means, loss_sds, safety_probability, target_yield, yield_sd, "

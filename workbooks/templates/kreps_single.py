@@ -171,6 +171,7 @@ def _cases_sheet(book: Draft) -> None:
     sheet = book.sheet(
         "Cases", "The four cases", "Swap and option, each under the variance and the safety constraint.", 44, [15] * 4
     )
+    sheet.portrait = True
     sheet.row += 1
     table = sheet.across(_TIMES)
     table.line("c_years", "Time", lambda time: f"=time_{time}", GENERAL, "header")
@@ -207,6 +208,7 @@ def _cases_sheet(book: Draft) -> None:
 def _pooling_sheet(book: Draft) -> None:
     subtitle = "Two contracts alone and as one, at the first time. Each safety level is a lognormal's."
     sheet = book.sheet("Pooling", "Pooling", subtitle, 44, [15] * 5)
+    sheet.portrait = True
     sheet.heading("The second contract (the first is on Summary)")
     sheet.input("Expected loss", "second_mean", 1e6, MONEY, POSITIVE, "what it pays on average, such as 1,000,000")
     hint = "how far its loss swings about that, such as 2,000,000"

@@ -128,6 +128,7 @@ def _kreps(book: Draft) -> None:
         46,
         [13] * len(_LIMITS),
     )
+    sheet.portrait = True
     helps = {
         "Expected loss": "the layer's, for 100%, such as 1,300,000",
         "Standard deviation": "the layer's, for 100%, such as 3,000,000",
@@ -224,6 +225,7 @@ def _kneuer(book: Draft) -> None:
     sheet = book.sheet(
         "Kneuer", "Kneuer: letting the chance of ruin move", "His discussion of Kreps (1990).", 46, [13] * 6
     )
+    sheet.portrait = True
     _kneuer_inputs(sheet)
     sheet.heading("The minimum premium for the shares, before expenses")
     sheet.figure("Chance of survival", "survival", "=NORMSDIST(margin_sds)", "0.000%")
