@@ -2,6 +2,7 @@
 
 import html
 import re
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cache, cached_property
@@ -135,7 +136,6 @@ class SheetXml:
         elif value is not None:
             content += f"<{p}v>{float(value)!r}</{p}v>"
         self._cells[place] = f"<{p}c{_written({'r': cell_name(*place), **own})}>{content}</{p}c>"
-        self._rows.setdefault(place[0], "")
         self._changed = True
 
     def fill_down(self, place: tuple[int, int], numbers: Sequence[float | None], digits: int) -> None:
@@ -151,11 +151,11 @@ class SheetXml:
             area = f"{letters}{top}:{letters}{top + len(numbers) - 1}"
             area = area if len(numbers) > 1 else f"{letters}{top}"
             formula, copy = f'<{shared} ref="{area}">{escaped(first.formula)}</{p}f>', f"<{shared}/>"
+        cells, form, start, end = self._cells, f".{digits}g", f'<{p}c r="{letters}', f"</{p}c>"
         for row, number in enumerate(numbers, start=top):
-            text = "" if number is None else f"{number:.{digits}g}" if copy else repr(float(number)).removesuffix(".0")
+            text = "" if number is None else format(number, form) if copy else repr(float(number)).removesuffix(".0")
             if content := formula + (text and f"<{p}v>{text}</{p}v>"):
-                self._cells[row, column] = f'<{p}c r="{letters}{row}"{style}>{content}</{p}c>'
-                self._rows.setdefault(row, "")
+                cells[row, column] = f'{start}{row}"{style}>{content}{end}'
             formula = copy
         self._changed = True
 
@@ -163,10 +163,13 @@ class SheetXml:
         """Hand any changes to the package."""
         if not self._changed:
             return
-        p, by_row = self._prefix, {number: list[str]() for number in sorted(self._rows)}
-        for place in sorted(self._cells):
-            by_row[place[0]].append(self._cells[place])
-        rows = "".join(f'<{p}row r="{n}"{self._rows[n]}>{"".join(cells)}</{p}row>' for n, cells in by_row.items())
+        p, by_row = self._prefix, defaultdict[int, dict[int, str]](dict)
+        for (row, column), xml in self._cells.items():
+            by_row[row][column] = xml
+        rows = "".join(
+            f'<{p}row r="{n}"{self._rows.get(n, "")}>{"".join(map(by_row[n].__getitem__, sorted(by_row[n])))}</{p}row>'
+            for n in sorted({*self._rows, *by_row})
+        )
         self._package.put(self._part, f"{self._before}<{p}sheetData>{rows}</{p}sheetData>{self._after}")
 
 
