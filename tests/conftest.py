@@ -7,12 +7,13 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 from support import made
-from support.office import Office
+from support.office import SPARING, Office
 from workbooks.templates import programme
 from xlfuncs import cli
 
-# The workers that start from here each have a core, so BLAS's own threads would only spin.
-os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+# For the workers, and whatever else starts from here.
+for name, value in SPARING.items():
+    os.environ.setdefault(name, value)
 
 settings.register_profile(
     "seeded", derandomize=True, deadline=None, max_examples=40, database=None, suppress_health_check=list(HealthCheck)

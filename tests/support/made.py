@@ -5,9 +5,11 @@ import os
 from functools import wraps
 from pathlib import Path
 
+from workbooks.sharing.share import share
 from workbooks.templates import live
-from workbooks.xlsx.package import write_whole
+from workbooks.xlsx.package import Package, write_whole
 from xlfuncs.addin import actions
+from xlfuncs.functions.declare import DECLARATIONS
 
 FOLDER = "RISKLOAD_TESTS_MADE"
 """The variable that names the run's own folder."""
@@ -29,6 +31,11 @@ def once(make):
 @once
 def live_copy(given):
     return live.live_copy(actions.FUNCTIONS, given).workbook
+
+
+@once
+def shared(data):
+    return share(Package(data), DECLARATIONS).workbook
 
 
 template = once(actions.template)

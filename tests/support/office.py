@@ -21,6 +21,11 @@ from xlfuncs.functions.declare import DECLARATIONS
 HERE = Path(__file__).parent
 SYSTEM_PYTHON = "/usr/bin/python3"
 _ENVIRONMENT = {"PATH": "/usr/bin:/bin", "LANG": "C.UTF-8"}  # a virtual environment on the PATH breaks soffice
+SPARING = {
+    "OPENBLAS_NUM_THREADS": "1",  # each process has a core at most, so more threads would only spin
+    "GLIBC_TUNABLES": "glibc.malloc.hugetlb=1"  # and memory that is kept, in huge pages, is not faulted in again
+    ":glibc.malloc.trim_threshold=500000000:glibc.malloc.mmap_threshold=33554432",
+}
 _SERVICE = "org.riskload.Host"
 # The driver recalculates every cell itself, once.
 _NOT_ON_LOADING = """<oor:items xmlns:oor="http://openoffice.org/2001/registry">
@@ -53,7 +58,11 @@ def _extension(folder):
         f'<manifest:file-entry manifest:full-path="{name}" manifest:media-type="application/vnd.sun.star.{kind}"/>'
         for name, kind in entries.items()
     )
-    settings = {"command": [sys.executable, str(HERE / "office_worker.py")], "functions": list(DECLARATIONS)}
+    settings = {
+        "command": [sys.executable, str(HERE / "office_worker.py")],
+        "functions": list(DECLARATIONS),
+        "environment": SPARING,
+    }
     files = {
         "META-INF/manifest.xml": "<manifest:manifest "
         f'xmlns:manifest="http://openoffice.org/2001/manifest">{listed}</manifest:manifest>',
@@ -90,8 +99,7 @@ class Office:
         (folder / "profile/user").mkdir(parents=True)
         (folder / "profile/user/registrymodifications.xcu").write_text(_NOT_ON_LOADING)
         options = [f"-env:UserInstallation={(folder / 'profile').as_uri()}"]
-        # Huge pages save LibreOffice a sixth of its time.
-        environment = _ENVIRONMENT | {"HOME": str(folder), "GLIBC_TUNABLES": "glibc.malloc.hugetlb=1"}
+        environment = _ENVIRONMENT | SPARING | {"HOME": str(folder)}
         if hosting:
             shared = ["--shared"] if os.geteuid() == 0 else []
             options += [f"-env:UNO_SHARED_PACKAGES_CACHE={(folder / 'shared').as_uri()}"] * len(shared)

@@ -20,7 +20,7 @@ class Host(unohelper.Base, XHost, XAddIn, XServiceName):
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             text=True,
-            env={"OPENBLAS_NUM_THREADS": "1"},
+            env=SETTINGS["environment"],
         )
 
     def call(self, name, arguments):

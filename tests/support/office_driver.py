@@ -23,6 +23,8 @@ _OPENING = PropertyValue(Name="Hidden", Value=True), PropertyValue(Name="MacroEx
 """Macros may run, for compile_basic. No workbook of the tests has any."""
 _KEPT = 4
 _REVERSIBLE = {"open", "defined", "read", "sheet_names", "sheets", "formula", "write", "clear", "calculate", "save"}
+_BEFORE_CALCULATING = {"open", "close", "defined", "write", "clear"}
+"""A workbook is recalculated in full at the first other request, so that its first edits cost no second pass."""
 _FORMULAS = 16
 
 
@@ -32,12 +34,16 @@ class Driver(unohelper.Base, XJob):
     def __init__(self, context):
         self.desktop = context.ServiceManager.createInstanceWithContext("com.sun.star.frame.Desktop", context)
         self.url, self.document, self.overwritten, self.kept = None, None, None, {}
+        self.uncalculated = False
 
     def execute(self, request):
         verb, *arguments = json.loads(request[0].Value)
         if verb not in _REVERSIBLE:
             self.overwritten = None
         try:
+            if self.uncalculated and verb not in _BEFORE_CALCULATING:
+                self.uncalculated = False
+                self.document.calculateAll()
             return json.dumps({"result": getattr(self, verb)(*arguments)})
         except Exception as error:
             return json.dumps({"fault": repr(error)})
@@ -47,7 +53,7 @@ class Driver(unohelper.Base, XJob):
         document = self.kept.pop(url, None) or self.desktop.loadComponentFromURL(url, "_blank", 0, _OPENING)
         self.url, self.document, self.overwritten = url, document, []
         self.document.enableAutomaticCalculation(False)  # or each cell that is written would reprice
-        self.document.calculateAll()
+        self.uncalculated = True
 
     def close(self):
         self._put_away(0)

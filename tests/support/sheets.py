@@ -21,6 +21,10 @@ def load(data, values=False):
     return openpyxl.load_workbook(io.BytesIO(data), data_only=values)
 
 
+looked_at = lru_cache(8)(load)
+"""The same book each time, for tests that change nothing in it."""
+
+
 def saved(book):
     book.save(output := io.BytesIO())
     return output.getvalue()

@@ -5,9 +5,14 @@ or dialogs that return ranges. Those are swapped for stand-ins by name; every ot
 """
 
 import re
+from functools import lru_cache
 
 import pytest
 from pyopenvba.apps.excel import ExcelApplication
+from pyopenvba.interpreter import _runtime
+
+# Every test loads the same modules, and running one does not change its syntax tree.
+_runtime.parse_module = lru_cache(200)(_runtime.parse_module)
 
 STAND_INS = """
 Public Reply As Variant

@@ -12,19 +12,19 @@ import xlsxwriter
 from engine import InputError, Layer
 from support import excel_rules, made
 from support import live as cases
+from support.made import shared
 from support.sheets import RELEASED
 from workbooks.layout.draft import Draft, Formula
 from workbooks.layout.render import render
 from workbooks.macros import fund_book
 from workbooks.macros.file_book import FileBook
-from workbooks.sharing.share import restore, share
+from workbooks.sharing.share import restore
 from workbooks.templates import offer, programme
 from workbooks.templates.programme.mend import mend
 from workbooks.templates.programme.submission import SAMPLE_LAYERS
 from workbooks.xlsx.package import Package
 from xlfuncs.addin import actions, build
 from xlfuncs.addin.installation import Installation
-from xlfuncs.functions.declare import DECLARATIONS
 
 VALIDATOR = Path(__file__).parents[2] / ".ci" / "node_modules" / ".bin" / "ooxml-validator"
 LISTING = cases.programme_on("listing")
@@ -33,10 +33,6 @@ ONE_YEAR = replace(LISTING, losses=[["Year", "Loss"], [1, 9e6]], layers=LISTING.
 
 def tower(count):
     return replace(LISTING, layers=[Layer(1e6 * n, 1e6, cases.PAID) for n in range(1, count + 1)])
-
-
-def shared(data):
-    return share(Package(data), DECLARATIONS).workbook
 
 
 def simulated(data):

@@ -1,6 +1,7 @@
 import datetime
 import io
 import re
+from functools import cache
 from pathlib import Path
 from xml.etree import ElementTree
 
@@ -8,6 +9,7 @@ import pytest
 import xlsxwriter
 
 from engine import InputError, Layer
+from support import made
 from support.sheets import assert_cached_values_are, error_cells, formulas, load, saved
 from workbooks.layout.render import render
 from workbooks.sharing.formulas import moved
@@ -24,13 +26,14 @@ RELATIONS = "http://schemas.openxmlformats.org/officeDocument/2006/relationships
 
 
 def shared(data):
-    return well_formed(share(Package(data), DECLARATIONS).workbook)
+    return well_formed(made.shared(data))
 
 
 def restored(data):
     return well_formed(restore(Package(data)).workbook)
 
 
+@cache
 def well_formed(data):
     package = Package(data)
     for part in package.names:

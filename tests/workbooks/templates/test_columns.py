@@ -2,13 +2,11 @@
 
 import pytest
 
-from support.sheets import error_cells, load
-from workbooks.sharing.share import share
+from support import made
+from support.sheets import error_cells, looked_at
 from workbooks.templates.programme.saved import SavedProgramme
 from workbooks.xlsx.addresses import Area
-from workbooks.xlsx.package import Package
 from xlfuncs import LAYER_MEAN
-from xlfuncs.functions.declare import DECLARATIONS
 
 AWKWARD = 'Net, "as if" = 2027'
 LISTING = [["UW", "Gross", AWKWARD], [1, 9e6, 7e6], [1, 8e6, 6e6], [3, 3e7, 2e7]]
@@ -67,12 +65,12 @@ def test_each_of_a_renewals_tables_has_its_own(host, template):
 
 
 def test_a_shared_copy_is_stale_once_a_column_is_chosen(office, template):
-    book = office.open(share(Package(template("programme")), DECLARATIONS).workbook)
+    book = office.open(made.shared(template("programme")))
     choose(book, "loss", loss="Rate")
     assert book["inputs_changed"]
 
 
 def test_the_sheet_is_next_to_the_tables(template):
     for name, table in (("programme", "Losses"), ("renewal", "Profile")):
-        sheets = load(template(name)).sheetnames
+        sheets = looked_at(template(name)).sheetnames
         assert sheets[sheets.index(table) + 1] == "Columns"

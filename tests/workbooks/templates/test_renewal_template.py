@@ -10,12 +10,12 @@ import pytest
 from scipy import integrate
 
 import engine
-from support.sheets import assert_cached_values_are, error_cells, formulas, load
-from workbooks.sharing.share import restore, share
+from support import made
+from support.sheets import assert_cached_values_are, error_cells, formulas, load, looked_at
+from workbooks.sharing.share import restore
 from workbooks.templates.renewal import sample
 from workbooks.xlsx.addresses import Area
 from workbooks.xlsx.package import Package
-from xlfuncs.functions.declare import DECLARATIONS
 
 LAYERS = [(1e6, 1e6), (2e6, 3e6), (5e6, 5e6)]
 CLAIMS, HISTORY, PROFILE = (np.array(rows[1:], dtype=float) for rows in sample.TABLES.values())
@@ -275,7 +275,7 @@ def test_a_date_to_trend_to_and_a_blank_threshold(book):
 
 def charted(book, data, number):
     """What each series of one of the Rating sheet's charts plots, as x and y."""
-    areas = [(x.xVal.numRef.f, x.yVal.numRef.f) for x in load(data)["Rating"]._charts[number].series]
+    areas = [(x.xVal.numRef.f, x.yVal.numRef.f) for x in looked_at(data)["Rating"]._charts[number].series]
     return [[[row[0] for row in book.read(Area.parse(area))] for area in pair] for pair in areas]
 
 
@@ -286,7 +286,7 @@ def test_the_charts(book, template):
     assert sizes == close([*claims, *[claims[-1]] * (100 - count)])
     assert seen[:count] == close(frequency * np.arange(1, count + 1) / count)
     assert line[:count] == close(frequency * claims**-alpha)
-    chart = load(template("renewal"))["Rating"]._charts[0]
+    chart = looked_at(template("renewal"))["Rating"]._charts[0]
     assert (chart.x_axis.scaling.logBase, chart.y_axis.scaling.logBase) == (10, 10)
     for layer, losses in ((None, sum(by_year(*x) for x in LAYERS)), (2, by_year(*LAYERS[1]))):
         book.set(charted_layer=layer)
@@ -296,7 +296,7 @@ def test_the_charts(book, template):
 
 
 def test_it_has_every_name_of_the_programme(template):
-    names = {name: set(load(template(name)).defined_names) for name in ("programme", "renewal")}
+    names = {name: set(looked_at(template(name)).defined_names) for name in ("programme", "renewal")}
     assert names["programme"] - names["renewal"] == {"loss_cells", "loss_rows"} | {
         f"{word}_{part}" for word in ("loss", "book") for part in ("columns", "choices", "words", "chosen", "headings")
     }
@@ -308,7 +308,7 @@ def test_it_has_every_name_of_the_programme(template):
 
 @pytest.fixture(scope="module")
 def copy(template):
-    return share(Package(template("renewal")), DECLARATIONS).workbook
+    return made.shared(template("renewal"))
 
 
 def test_a_shared_copy_needs_no_addin_and_is_restored(office, host, template, copy):

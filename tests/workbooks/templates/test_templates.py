@@ -10,7 +10,7 @@ import pytest
 
 import engine
 import xlfuncs
-from support.sheets import assert_cached_values_are, by_label, error_cells, formulas, load
+from support.sheets import assert_cached_values_are, by_label, error_cells, formulas, load, looked_at
 from workbooks.sharing.formulas import Vocabulary
 from workbooks.templates.catalogue import TEMPLATES
 from workbooks.xlsx.addresses import Area
@@ -47,7 +47,8 @@ def test_cached_values_are_the_recalculated_ones(request, template, name):
 
 @pytest.mark.parametrize("name", TEMPLATES)
 def test_each_is_a_plain_versioned_workbook(template, name):
-    book, texts = load(template(name)), [f if isinstance(f, str) else f[1] for f in formulas(template(name)).values()]
+    book = looked_at(template(name))
+    texts = [f if isinstance(f, str) else f[1] for f in formulas(template(name)).values()]
     used = {word for text in texts for word in re.findall(r"([\w.]+)\(", re.sub(r'"[^"]*"', "", text))}
     assert used & set(DECLARATIONS) == CALLED.get(name, set())
     assert book.defined_names["riskload_format"].value == ("1" if name in NATIVE else "3")
