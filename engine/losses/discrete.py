@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -11,8 +12,10 @@ from engine import checks
 from engine.arrays import Floats, Ints, Real, totals_by
 from engine.checks import InputError
 from engine.losses.distortion import IDENTITY, Distortion
-from engine.losses.distribution import ROUNDING, Distribution
+from engine.losses.distribution import ROUNDING, Distribution, Slices
 from engine.numerics.quadrature import integrate
+
+_KEPT_LAYERS = 4
 
 
 @dataclass(frozen=True, eq=False, init=False)
@@ -35,8 +38,11 @@ class Discrete(Distribution):
         else:
             amounts, place = np.unique(losses, return_inverse=True)
             merged = totals_by(place, weights) / total
-        object.__setattr__(self, "losses", amounts[merged > 0])
-        object.__setattr__(self, "probabilities", merged[merged > 0])
+        self._hold(amounts[merged > 0], merged[merged > 0])
+
+    def _hold(self, losses: Floats, probabilities: Floats) -> None:
+        object.__setattr__(self, "losses", losses)
+        object.__setattr__(self, "probabilities", probabilities)
 
     @classmethod
     def bernoulli(cls, p: float, amount: float) -> "Discrete":
@@ -100,6 +106,18 @@ class Discrete(Distribution):
         passing = np.cumsum(totals_by(cell, weights, count + 1)[::-1])[::-1]
         return passing[1:] + totals_by(cell, weights * (position - cell), count + 1)[:-1]
 
+    def slices(self, start: Floats, width: Floats, distortion: Distortion = IDENTITY, order: int = 1) -> Slices:
+        """The last few plain means are kept, because more than one method of pricing asks for them."""
+        if distortion is not IDENTITY or order > 1 or len(start) != 1:
+            return super().slices(start, width, distortion, order)
+        if (key := (start[0], width[0])) not in self._means:
+            keep(self._means, key, super().slices(start, width))
+        return Slices(*map(np.copy, self._means[key]))
+
+    @cached_property
+    def _means(self) -> dict[tuple[float, ...], Slices]:
+        return {}
+
     def _centre(self, distortion: Distortion) -> float:
         log_sf = distortion.log_sf(self._log_above[1:], self.losses)
         return float(self.losses[min(int(np.count_nonzero(log_sf > -0.69)), len(self.losses) - 1)])
@@ -151,7 +169,11 @@ class Outcomes(Discrete):
         if count < len(losses):
             raise InputError(f"years is {count:,}, but {len(losses):,} years are listed")
         amounts, counts = np.unique(losses, return_counts=True)
-        super().__init__(np.append(0, amounts), np.append(count - len(losses), counts) / count)
+        amounts, chances = np.append(0, amounts), np.append(count - len(losses), counts) / count
+        if amounts[1] > 0 and chances[0] > 0:  # there is nothing to refuse, merge or drop
+            self._hold(amounts, chances / chances.sum())
+        else:
+            super().__init__(amounts, chances)
         object.__setattr__(self, "years", count)
 
     @cached_property
@@ -166,3 +188,10 @@ class Outcomes(Discrete):
     def ranked(self, rank: Floats) -> Floats:
         """The k-th largest year, counting from 1."""
         return self.upper_quantile((rank - 0.5) / self.years)
+
+
+def keep(kept: dict[tuple[float, ...], Any], key: tuple[float, ...], value: Any) -> None:
+    """Remember the last few layers, because a price asks several questions of each."""
+    if len(kept) >= _KEPT_LAYERS:
+        del kept[next(iter(kept))]
+    kept[key] = value

@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -13,13 +13,13 @@ from engine import checks
 from engine.arrays import Flags, Floats, Ints, Real, totals_by
 from engine.checks import InputError
 from engine.losses.counts import Frequency
-from engine.losses.discrete import Discrete, Outcomes
+from engine.losses.discrete import Discrete, Outcomes, keep
 from engine.losses.distribution import ROUNDING, Distribution
 from engine.losses.secondary_uncertainty import event_sizes
 from engine.losses.totals.claims import Claims
 from engine.losses.totals.compound import Compound
 
-_KEPT_LAYERS, _MOST_SAMPLED = 4, 10_000
+_MOST_SAMPLED = 10_000
 
 
 @dataclass(frozen=True)
@@ -331,10 +331,3 @@ class _ByClaim(YearTable):
             paid = self.claims.recoveries(attachment, limit, self.event_limit, len(self.event_years))
             keep(self._totals, key, totals_by(self.event_years, paid, self._listed))
         return self._totals[key]
-
-
-def keep(kept: dict[tuple[float, ...], Any], key: tuple[float, ...], value: Any) -> None:
-    """Remember the last few layers, because a price asks several questions of each."""
-    if len(kept) >= _KEPT_LAYERS:
-        del kept[next(iter(kept))]
-    kept[key] = value

@@ -13,10 +13,10 @@ from engine.arrays import Floats, Real, at_each, totals_by
 from engine.checks import InputError, within
 from engine.losses.counts import Frequency
 from engine.losses.curve import ExceedanceCurve
-from engine.losses.discrete import Discrete
+from engine.losses.discrete import Discrete, keep
 from engine.losses.distortion import IDENTITY, Distortion
 from engine.losses.distribution import NO_VARIANCE, Distribution, Slices
-from engine.losses.events import EventModel, YearTable, keep
+from engine.losses.events import EventModel, YearTable
 from engine.losses.mixture import least_amount, mixture
 from engine.losses.totals.claims import Claims
 from engine.losses.totals.compound import Compound

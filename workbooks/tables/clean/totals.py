@@ -39,7 +39,7 @@ class _Labels:
     """The rows with a label that may mean a total, that starts as a total's does, and that can mean nothing else."""
 
     def __init__(self, table: Table) -> None:
-        self.may, self.starts, self.only = np.zeros((3, len(table)), dtype=bool)
+        self.may, self.starts, self.only = [np.zeros(len(table), dtype=bool)] * 3
         for column in table.columns:
             if column.role == Role.IGNORED or not any(part in column.text for part in _TOTAL_PARTS):
                 continue
@@ -47,9 +47,8 @@ class _Labels:
             starts = column.flags(bool(text and _STARTS_TOTAL.fullmatch(text.strip())) for text in texts)
             may = starts | column.flags(bool(text) and words.says(words.ALL_OF_THEM, text) for text in texts)
             if not may.all():  # a label that every row has tells none apart
-                self.may |= may
-                self.starts |= starts
-                self.only |= column.flags(bool(text) and words.is_just(_ONLY_TOTAL, text) for text in texts)
+                only = column.flags(bool(text) and words.is_just(_ONLY_TOTAL, text) for text in texts)
+                self.may, self.starts, self.only = self.may | may, self.starts | starts, self.only | only
 
 
 def without_grand_total(table: Table) -> Table:
