@@ -34,6 +34,7 @@ log_ndtr: _Function
 ndtr: _Function
 ndtri: _Function
 ndtri_exp: _Function
+stdtrit: _Function
 xlog1py: _Function
 xlogy: _Function
 expm1: _AlsoComplex

@@ -9,7 +9,7 @@ from workbooks.layout.styles import GREY, INK, RULE, SERIES
 
 
 def drawn(book: Any, draft: Draft, spec: Chart) -> Any:
-    kinds = {"tower": _tower, "stacks": stacks, "log": _scatter, "stems": _scatter}
+    kinds = {"tower": _tower, "stacks": stacks, "log": _scatter, "stems": _scatter, "curve": _curve}
     chart = kinds.get(spec.kind, _plot)(book, draft, spec)
     chart.set_chartarea({"border": {"none": True}})
     chart.set_size({"width": spec.size[0], "height": spec.size[1]})
@@ -45,9 +45,7 @@ def _scatter(book: Any, draft: Draft, spec: Chart) -> Any:
     Its axes fit the figures, so a table with room to spare can repeat its last row.
     """
     chart = book.add_chart({"type": "scatter", "subtype": "straight_with_markers"})
-    dot = {"type": "circle", "size": 5, "fill": {"color": SERIES[0]}, "border": {"none": True}}
-    points: dict[str, Any] = {"marker": dot, "line": {"none": True}}
-    line = {"marker": {"type": "none"}, "line": {"color": SERIES[3], "width": 2}}
+    points, line = _dots(SERIES[0], 5), _joined(SERIES[3])
     log = {"log_base": 10, "minor_gridlines": {"visible": True, "line": {"color": RULE, "width": 0.25}}}
     scales: tuple[dict[str, Any], dict[str, Any]] = log | {"min": 1}, log
     if spec.kind == "stems":
@@ -61,6 +59,26 @@ def _scatter(book: Any, draft: Draft, spec: Chart) -> Any:
     _label(chart, spec, scales[0] | {"name": f"={caption}"}, scales[1])
     chart.set_legend({"none": True})
     return chart
+
+
+def _curve(book: Any, draft: Draft, spec: Chart) -> Any:
+    """A line, and points on it. Each has its own x: the categories are two keys, with a space between."""
+    chart = book.add_chart({"type": "scatter", "subtype": "straight_with_markers"})
+    paints = _joined(SERIES[0]), _dots(SERIES[3], 7)
+    for x, (name, key), paint in zip(spec.categories.split(), spec.series.items(), paints, strict=True):
+        ranges = {"categories": f"={draft.lines[x].area()}", "values": f"={draft.lines[key].area()}"}
+        chart.add_series({"name": name, **ranges, **paint})
+    _label(chart, spec, {"line": {"color": GREY}}, {})
+    return chart
+
+
+def _dots(colour: str, size: int) -> dict[str, Any]:
+    dot = {"type": "circle", "size": size, "fill": {"color": colour}, "border": {"none": True}}
+    return {"marker": dot, "line": {"none": True}}
+
+
+def _joined(colour: str) -> dict[str, Any]:
+    return {"marker": {"type": "none"}, "line": {"color": colour, "width": 2}}
 
 
 def _tower(book: Any, draft: Draft, spec: Chart) -> Any:

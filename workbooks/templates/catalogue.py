@@ -5,11 +5,21 @@ from collections.abc import Callable
 from engine import checks
 from workbooks.layout.draft import Draft
 from workbooks.layout.render import render
-from workbooks.templates import butsic_tower, kreps_fund, kreps_single, marginal_surplus, pht_market, programme, renewal
+from workbooks.templates import (
+    butsic_tower,
+    kreps_fund,
+    kreps_single,
+    marginal_surplus,
+    pht_market,
+    programme,
+    quota_share,
+    renewal,
+)
 
 TEMPLATES = {
     "programme": "paste losses, type layers and quotes, and read every method (needs the add-in)",
     "renewal": "the programme, rated from claims, a premium history and a risk profile (needs the add-in)",
+    "quota-share": "paste loss ratios or a triangle, and price a quota share or stop losses",
     "kreps-fund": "a contract paid over several years: Kreps' Tables 2, 3 and 4, with a simulation",
     "kreps-single": "one payment: Kreps' Table 1, the four cases, minimum rate on line, pooling",
     "marginal-surplus": "Kreps 1990 and Kneuer, on shares in a tower",
@@ -21,6 +31,7 @@ _WITH_ADDIN: dict[str, Callable[[programme.Functions], Draft]] = {
     "renewal": renewal.draft,
 }
 _NATIVE = {
+    "quota-share": quota_share.draft,
     "kreps-single": kreps_single.draft,
     "marginal-surplus": marginal_surplus.draft,
     "butsic-tower": butsic_tower.draft,

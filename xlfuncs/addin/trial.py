@@ -23,6 +23,7 @@ _EDITS = {
     "kreps-single": ("loss_sd", 1.5e6, "risk_load"),
     "marginal-surplus": ("target_return", 0.15, "premium"),
     "butsic-tower": ("gross_cv", 2.0, "premium"),
+    "quota-share": ("selected_loss_ratio", 0.7, "margin"),
     "pht-market": ("new_limit", 3e7, "premium"),
 }
 """For each template in plain formulas: an input, its new value, and a result that follows it."""
