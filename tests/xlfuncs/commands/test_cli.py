@@ -19,7 +19,7 @@ def test_demo_prices_and_writes_the_templates_but_overwrites_nothing(run):
     assert all(
         label in output for label in ("Kreps investment premium", "PH premium", "beta", "7,235,772", "is matched")
     )
-    assert {path.stem for path in Path().iterdir()} == set(TEMPLATES)
+    assert {path.stem for path in Path().iterdir()} == {*TEMPLATES, "packs"}
     assert Path("programme.xlsx").read_text() == "mine"
     layers = json.loads(run("demo", "--json")[1])["layers"]
     assert len(layers) == 3
