@@ -65,9 +65,12 @@ from engine.programme.proportional.terms import QuotaShare
 from engine.programme.rate_change import RateChange
 from engine.rating.burning import burning_cost
 from engine.rating.damage import exposure_curve
-from engine.rating.exposure import exposure_model
+from engine.rating.development import Development
+from engine.rating.exposure import exposure_model, limits_model
 from engine.rating.fit import fit_claims
+from engine.rating.limit_factors import LimitFactors
 from engine.rating.matching import match_tower
+from engine.rating.ratios import LossRatios
 from engine.rating.submission import History, Listing, trend_factors
 from engine.steinbach import compensation_factor, implied_capital, implied_r, risk_lag
 
@@ -76,6 +79,7 @@ __all__ = [
     "Burr",
     "Calibrated",
     "CapitalCost",
+    "Development",
     "Discrete",
     "Dual",
     "Estimate",
@@ -93,9 +97,11 @@ __all__ = [
     "Investment",
     "Layer",
     "LayerPrice",
+    "LimitFactors",
     "Listing",
     "LocationShift",
     "Lognormal",
+    "LossRatios",
     "Normal",
     "Outcomes",
     "PiecewisePareto",
@@ -134,6 +140,7 @@ __all__ = [
     "layer_premium",
     "layer_sd",
     "layer_tvar",
+    "limits_model",
     "loss_ep",
     "loss_quantile",
     "marginal_surplus",

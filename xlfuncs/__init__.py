@@ -72,6 +72,7 @@ from xlfuncs.functions.programme import MATCH_ASSUMPTIONS, PRICE_PROGRAMME
 from xlfuncs.functions.quota_share import QUOTA_SHARE
 from xlfuncs.functions.rate_change import RATE_CHANGE
 from xlfuncs.functions.rating import BURNING_COST, EXPOSURE_CURVE, FIT_TABLE, LOSS_FIT, LOSS_MATCH
+from xlfuncs.functions.ratios import LOSS_RATIOS
 from xlfuncs.functions.reading import LOSS_READ_AS
 from xlfuncs.functions.surplus import (
     KNEUER_PREMIUM,
@@ -140,6 +141,7 @@ __all__ = [
     "LOSS_PARTIAL_MOMENT",
     "LOSS_POISSON",
     "LOSS_QUANTILE",
+    "LOSS_RATIOS",
     "LOSS_READ_AS",
     "LOSS_WEIBULL",
     "MATCH_ASSUMPTIONS",

@@ -11,7 +11,7 @@ from engine.arrays import Flags, Floats
 from engine.caution import Caution
 from engine.checks import InputError, show
 from engine.layers.figures import layer_mean
-from engine.layers.terms import NO_TERMS, Terms, most_paid
+from engine.layers.terms import NO_TERMS, Terms, most_paid, moved
 from engine.layers.units import Magnitude
 from engine.losses.counts import Frequency
 from engine.losses.distribution import ROUNDING
@@ -82,6 +82,7 @@ class Fit:
 
     def expected_loss(self, attachment: float, limit: float = math.inf, terms: Terms = NO_TERMS) -> float:
         require_per_claim(terms)
+        attachment, limit, terms = moved(terms, attachment, limit)
         if attachment < self.threshold and (tiny := Magnitude.of(self.model).dwarfs(attachment, limit, terms)):
             raise tiny.refusal()
         message = "the layer attaches at {}, but the fit has no claims below its threshold, {}: lower the threshold"
@@ -90,6 +91,7 @@ class Fit:
 
     def predictive_loss(self, attachment: float, limit: float = math.inf, terms: Terms = NO_TERMS) -> float:
         """The expected loss, averaged over the posterior of the severity's parameters and of the frequency."""
+        attachment, limit, terms = moved(terms, attachment, limit)
         estimate, width = self.expected_loss(attachment, limit, terms), min(limit, terms.aad + terms.aal)
         if width == math.inf:
             raise OnRating.UNLIMITED_PREDICTIVE().refusal()

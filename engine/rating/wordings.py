@@ -56,6 +56,19 @@ class OnRating(Wording):
         "the predictive loss is infinite, as the claims allow a tail with no mean: give the layer a limit"
     )
 
+    FEW_YEARS = (
+        "the history has only {count} years, which may hold no bad one, so the sd is a rough guide: "
+        "ask for more years, or compare a wider sd"
+    )
+    TREND_IN_RATIOS = (
+        "a trend is left in the loss ratios, which {way} by {points} points a year, so their mean may not be next "
+        "year's: check trend=, premium_trend= and any index of rates"
+    )
+    IMMATURE_YEAR = (
+        "{year} is immature, with a development factor of {factor}, and moves the mean from {without} to {mean}: "
+        "compare the price with its row taken out"
+    )
+
     ASSUMED_ALPHA = (
         "the layers do not show how fast large claims thin out, so the model takes a Pareto alpha of {alpha}, which "
         "sets the sd and the effect of annual terms: give an alpha from a fit, or add a layer"

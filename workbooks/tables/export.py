@@ -2,6 +2,7 @@
 
 import datetime
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
@@ -16,7 +17,7 @@ from workbooks.tables.formats.files import table_from_file
 from workbooks.tables.formats.text_files import Progress
 from workbooks.tables.model import CHANCES, MEASURED, Column, ReadOptions, Table, UnsettledError, by_number
 from workbooks.tables.reading import CARRIED, read
-from workbooks.tables.sources import build_loss
+from workbooks.tables.sources import as_ratios, build_loss
 from workbooks.tables.stacks import refuse_markers
 from workbooks.tables.text import Account, basis_in, unit_in
 from workbooks.xlsx.addresses import LAST_ROW
@@ -38,6 +39,11 @@ class Export(NamedTuple):
 def export(path: Path, terms: Mapping[str, str], progress: Progress | None = None, most: int | None = None) -> Export:
     """Given `most`, a longer table gives no rows."""
     options = ReadOptions(terms)
+    with suppress(InputError):
+        if (ratios := as_ratios(path, options)) and build_loss(path, options).account == build_loss(
+            path, ratios
+        ).account:
+            options = ratios
     try:
         table = table_from_file(path, options, progress)
     except UnsettledError:
@@ -96,7 +102,7 @@ def _needed(table: Table) -> list[Column]:
     whole, columns = _outcome(table), list(table.columns)
     if isinstance(whole, str) and "years" not in table.options:  # they are often typed after the import
         whole = _outcome(table := replace(table, options=table.options.plus(years="1e9")))
-    if isinstance(whole, str) or any(by_number(text) for text in table.options.values()):
+    if isinstance(whole, str) or table.options.of_ratios or any(by_number(text) for text in table.options.values()):
         return columns
     for spare in [table.spare, *([column] for column in table.spare)]:
         fewer = [column for column in columns if column not in spare]

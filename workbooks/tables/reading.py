@@ -6,8 +6,10 @@ from workbooks.tables.clean.loss_column import with_one_loss
 from workbooks.tables.identity import timing, valuations
 from workbooks.tables.identity.claim_ids import with_one_claim_id
 from workbooks.tables.kinds.choice import KINDS, kind_of
+from workbooks.tables.kinds.ratios import mention_ratios
 from workbooks.tables.kinds.result import Reading
-from workbooks.tables.model import ROLE_WORDS, Role, Table
+from workbooks.tables.kinds.triangles import mention_immaturity
+from workbooks.tables.model import AS_RATIOS, ROLE_WORDS, Role, Table
 
 CARRIED = "Caution: "
 """Starts a title that carries a caution from the file that the table was copied from."""
@@ -17,12 +19,16 @@ _OF_SOME_KINDS = {word for kind in KINDS.values() for word in kind.terms.split()
 
 def read(table: Table, default_basis: str | None = None) -> Reading:
     """`default_basis` is the basis of an exceedance curve for which neither the table nor the terms give one."""
-    if table.options.premium_table == "profile":
-        return KINDS["profile"].read(table, None)
+    if table.options.premium_table == "profile" or table.options.of_ratios:
+        return KINDS[AS_RATIOS if table.options.of_ratios else "profile"].read(table, None)
     basis = table.options.choice("basis", *selection.EP_TYPES) or default_basis
-    name, table = kind_of(wanted_rows(table, basis))
-    require_terms_apply(table, name)
-    return KINDS[name].read(table, basis)
+    name, rows = kind_of(wanted_rows(table, basis))
+    require_terms_apply(rows, name)
+    reading = KINDS[name].read(rows, basis)
+    if name == "years":
+        mention_immaturity(table, timing.Timing(rows))
+        mention_ratios(rows)
+    return reading
 
 
 def require_terms_apply(table: Table, name: str) -> None:

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
 from itertools import islice
 from pathlib import Path
 from typing import TypeVar
@@ -20,8 +21,9 @@ from workbooks.tables.formats.ranges import table_from_rows
 from workbooks.tables.formats.sheet_files import sheet_rows
 from workbooks.tables.formats.text_files import Progress
 from workbooks.tables.kinds.adjusted import adjusted_reading, as_source, sum_of
+from workbooks.tables.kinds.ratios import PastYears, is_ratio_history, past_years
 from workbooks.tables.kinds.result import Reading
-from workbooks.tables.model import LISTS, TABLE_WORDS, ReadOptions, Table, UnsettledError
+from workbooks.tables.model import AS_RATIOS, LISTS, TABLE_WORDS, ReadOptions, Table, UnsettledError
 from workbooks.tables.reading import read
 from workbooks.tables.stacks import Part, parts_of, refuse_markers, stacked
 from workbooks.tables.text import Account, shielded, unshielded
@@ -34,6 +36,7 @@ __all__ = [
     "file_path",
     "names_file",
     "read_loss",
+    "read_ratios",
     "sheet_rows",
     "split_terms",
     "unwrapped",
@@ -58,7 +61,7 @@ def split_terms(text: str, more: Sequence[str] = ()) -> tuple[dict[str, str], di
         pattern = re.compile(rf"(?:^|[,;])\s*{word}\s*=([^,;]*)", re.IGNORECASE)
         if len(values := pattern.findall(text)) > 1:
             text = f"{pattern.sub('', text)}, {word}={joint.join(values)}"
-    words = (*ADJUSTING_WORDS, *TABLE_WORDS, *more)
+    words = dict.fromkeys((*ADJUSTING_WORDS, *TABLE_WORDS, *more))
     given = {word: unshielded(value) for word, value in term_settings(text, words).items()}
     return {k: v for k, v in given.items() if k in TERM_WORDS}, {k: v for k, v in given.items() if k not in TERM_WORDS}
 
@@ -218,17 +221,46 @@ def _one_source(
 ) -> Reading:
     source = unwrapped(source)
     if not isinstance(source, str) or names_file(source):
-        return naming_all_missing(
-            lambda options: read(table_in("loss", source, options, progress, first_row), basis),
-            ReadOptions(terms),
-            source,
-        )
+
+        def attempt(options: ReadOptions) -> Reading:
+            return read(table_in("loss", source, options, progress, first_row), basis)
+
+        try:
+            return naming_all_missing(attempt, ReadOptions(terms), source)
+        except InputError:
+            if (options := as_ratios(source, ReadOptions(terms))) is None:
+                raise
+        return naming_all_missing(attempt, options, source)
     if terms and "(" not in source:
         raise InputError(f"the loss {quote(source)} is not notation, nor a file's name with its extension")
     if terms:
         raise InputError(f"{next(iter(terms))}= says how to read a table, but this loss is notation: leave it out")
     with np.errstate(all="ignore"):
         return Reading(parse_loss(source), Account())
+
+
+def as_ratios(source: Source, options: ReadOptions) -> ReadOptions | None:
+    """For a table that cannot be read as losses: the terms that read it as a history of loss ratios, if it is one."""
+    if isinstance(source, str | Path):
+        small = (path := file_path(source)).is_file() and path.stat().st_size < _MOST_BYTES_AGAIN / 10
+    else:
+        small = sum(not all(map(is_blank, row)) for row in islice(source, 1000)) < 500
+    if small and not options.keys() & {"table", "years"}:
+        with suppress(InputError):
+            table = table_in("loss", source, options := options.plus(table=AS_RATIOS))
+            if ("sheet" in options or not table.account.other_sheets) and is_ratio_history(table):
+                return options
+    return None
+
+
+def read_ratios(source: Source, terms: Mapping[str, str]) -> tuple[PastYears, Account]:
+    def attempt(options: ReadOptions) -> tuple[PastYears, Account]:
+        return past_years(table := table_in("history", source, options)), table.account
+
+    options = ReadOptions({"table": AS_RATIOS, **terms})
+    if not options.of_ratios:
+        raise InputError(f"table={options['table']} does not apply to a history of loss ratios: leave it out")
+    return naming_all_missing(attempt, options, source)
 
 
 def read_loss(source: Source, terms: str = "") -> tuple[AnyLoss, Terms]:

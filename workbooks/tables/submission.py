@@ -12,7 +12,7 @@ from engine.rating.development import Development
 from engine.rating.submission import History, Listing
 from workbooks.tables.identity.timing import Timing
 from workbooks.tables.kinds.choice import kind_of
-from workbooks.tables.kinds.history import history_of
+from workbooks.tables.kinds.history import history_in, history_rows
 from workbooks.tables.kinds.listing import listing_of
 from workbooks.tables.kinds.triangles import development_of, immaturity, triangle_of
 from workbooks.tables.model import (
@@ -117,7 +117,7 @@ def _submission(claims: Source, history: Source | None, options: ReadOptions) ->
             raise InputError("next_exposure= needs a history of exposure: name its column with exposure=")
         priced = target_of(table, full_years(timing.years).max()).year if "to" in options else None
         with _in_the_history():
-            past = history_of(premiums, listing.years, priced, by_calendar=timing.by_calendar)
+            past = history_in(history_rows(premiums), listing.years, priced, by_calendar=timing.by_calendar)
     if timing is not None:
         with suppress(*(() if development.by_age else (InputError,))):
             listing = replace(listing, triangle=triangle_of(table, timing))

@@ -139,6 +139,19 @@ def test_immature_years_get_a_caution_until_development_is_given():
         assert codes(claims, history, f"{terms}, age_to_age=1.5") == []
 
 
+def test_a_triangle_that_is_priced_as_it_stands_gets_the_caution_too():
+    assert "look immature" in LOSS_READ_AS(TRIANGLE, "loss=latest, years=3", "cautions")
+
+
+def test_an_index_clause_moves_the_layer_for_the_chain_ladder_and_for_a_fit():
+    clause, developed = "payout=0%/100%, index_clause=10%", "loss=latest, development=triangle"
+    moved = BURNING_COST(TRIANGLE, FLAT, 12.1, 6.05, developed, "expected loss")
+    assert BURNING_COST(TRIANGLE, FLAT, 10, 5, f"{developed}, {clause}", "expected loss") == pytest.approx(moved)
+    claims = [["Loss"], *([11 + n * n] for n in range(8))]
+    moved = FIT_TABLE(claims, 10, "pareto", None, "years=4", 12.1, 6.05, "predictive loss")
+    assert FIT_TABLE(claims, 10, "pareto", None, f"years=4, {clause}", 10, 5, "predictive loss") == pytest.approx(moved)
+
+
 def test_settled_property_claims_are_seldom_called_immature():
     rng, history = np.random.default_rng(1), [["Year", "Premium"], *([year, 100] for year in range(2016, 2026))]
     found = []

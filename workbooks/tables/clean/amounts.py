@@ -128,7 +128,7 @@ def _mixed(table: Table, column: Column, what: str, found: list[str]) -> InputEr
 
 
 def _mention_scale(table: Table, mark: str) -> None:
-    beside = "claims" if table.options.premium_table == "history" else "layers"
+    beside = "claims" if table.options.premium_table == "history" and not table.options.of_ratios else "layers"
     table.caution(
         "scaled", f"the amounts are marked {quote(mark)}, and read as they stand: give the {beside} in that unit"
     )

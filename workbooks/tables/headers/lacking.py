@@ -61,7 +61,10 @@ def _lacking_premium(columns: Sequence[Column], options: ReadOptions, names: str
             return InputError(
                 f"it needs a column of years, and the one of exposure={options['exposure']}, and has {names}"
             )
-        needs = f"it needs columns of year and premium, and has {names}: name them with history_year= and premium="
+        year = options.spelt("year")
+        needs = f"it needs columns of year and premium, and has {names}: name them with {year}= and premium="
+        if options.of_ratios:
+            return InputError(needs)
         return UnsettledError(f"{needs}{such} (or exposure=, for such as vehicle years)", **trial)
     return UnsettledError(
         f"the terms are a risk profile's, which needs columns of sum insured and premium, but the table has {names}: "

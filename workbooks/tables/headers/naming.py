@@ -6,7 +6,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from engine.checks import fold
-from workbooks.tables.headers.premiums import is_exposure, policy_role, premium_role
+from workbooks.tables.headers.premiums import is_exposure, is_loss_ratio, policy_role, premium_role
 from workbooks.tables.model import (
     ASIDES,
     FILTERS,
@@ -177,6 +177,10 @@ def _of_premiums(headers: Sequence[str], options: ReadOptions, kind: str) -> lis
             cast = [Casting() if other.role == role else other for other in cast]
         for place in places:
             cast[place] = Casting(role, sure=True, stated=True)
+    if options.of_ratios and not any(found.role == Role.PREMIUM for found in cast) and "premium" not in options:
+        ratios = named(options["loss_ratio"], headers) if "loss_ratio" in options else []
+        ratios = ratios or [place for place, name in enumerate(headers) if is_loss_ratio(name)]
+        cast = [Casting(Role.PREMIUM) if [place] == ratios else found for place, found in enumerate(cast)]
     complete = any(found.role in (SIZES if kind == "profile" else (Role.YEAR,)) for found in cast)
     return [Casting(Role.LOSS, True, True) if found.role == options.measure and complete else found for found in cast]
 

@@ -25,6 +25,7 @@ _PROFILE = {
 }
 _LIMIT = r"(?!.*\b(agg\w*|annual|factors?|ilf)\b).*\b(limits?|loi|deckungssumme)\b.*"
 _DEDUCTIBLE = r".*\b(deductibles?|ded|excess|xs|attachment|retention|sir|underlying|selbstbehalt)\b.*"
+_LOSS_RATIO = r"\b((loss|claims?|incurred|paid|ultimate) ?(ratios?|percent)|[uig]?l ?r|schadenquote|s p)\b"
 _SHARE_DEVELOPED = r"(?=.*\b(percent\w*|pct|share|proportion)\b)(?!.*\bun).*\b(developed|reported|of ultimate)\b.*"
 _HISTORY = {
     Role.RATE_CHANGE: r"(?!.*\b(cum\w*|exchange|fx|index|factor|claims?|loss)\b)"
@@ -51,6 +52,13 @@ def is_exposure(header: str) -> bool:
     measures = any(words.says(kind, header) for kind in (words.UNITS_AT_RISK, words.MONEY_AT_RISK, words.EXPOSURE))
     return measures and not (
         premium_role(header, "history") or "%" in header or re.search(_RATIO, words.words_of(header))
+    )
+
+
+def is_loss_ratio(header: str) -> bool:
+    spelt = words.words_of(header.replace("%", " percent "))
+    return bool(re.search(_LOSS_RATIO, spelt)) and not re.search(
+        r"\b(combined|plan\w*|target|budget|a priori)\b", spelt
     )
 
 

@@ -11,8 +11,19 @@ from workbooks.tables.headers import looks_like_a_profile, looks_like_profile, p
 from workbooks.tables.kinds import annual, curves, events, years
 from workbooks.tables.kinds.bare import USUAL_PERIODS, kind_of_bare_losses, rises_with
 from workbooks.tables.kinds.profile import profile
+from workbooks.tables.kinds.ratios import ratio_table
 from workbooks.tables.kinds.result import Reading
-from workbooks.tables.model import POINTS, PROFILE_WORDS, SIZES, YEAR_ROLES, Role, Table, UnsettledError
+from workbooks.tables.model import (
+    AS_RATIOS,
+    POINTS,
+    PROFILE_WORDS,
+    RATIO_WORDS,
+    SIZES,
+    YEAR_ROLES,
+    Role,
+    Table,
+    UnsettledError,
+)
 from workbooks.tables.text import basis_in, words
 
 
@@ -33,6 +44,7 @@ KINDS = {
     "outcomes": Kind((Role.LOSS,), "years", lambda table, _: annual.outcomes(table)),
     "claims": Kind((Role.LOSS,), _LISTING, lambda table, _: years.undated_claims(table)),
     "profile": Kind((), " ".join(("premium", *PROFILE_WORDS)), lambda table, _: profile(table)),
+    AS_RATIOS: Kind((), " ".join(RATIO_WORDS), lambda table, _: ratio_table(table)),
 }
 _STATED_KINDS = {"year": "years", "rate": "events", "return_period": "curve", "exceedance": "curve"}
 

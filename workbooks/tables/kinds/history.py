@@ -27,16 +27,19 @@ _REVISED = words.any_of("rev revised latest current ytd")
 
 def history_rows(table: Table) -> Table:
     """The rows that are wanted, in order of their years."""
-    table = premium_rows(levels.with_one_of_each(table), ("year", "exposure", *HISTORY_WORDS))
+    naming = [
+        w for w in ("year", "exposure", *HISTORY_WORDS) if w != "development" or not table.options.develops_triangle
+    ]
+    table = premium_rows(levels.with_one_of_each(table), naming)
     return table.take(np.argsort(full_years(Timing(table).years), kind="stable"))
 
 
-def history_of(table: Table, claim_years: Floats, priced: int | None, *, by_calendar: bool = False) -> History:
-    """The years are written as the claims' are. A row for the year being `priced` is next year's estimate.
+def history_in(table: Table, claim_years: Floats, priced: int | None, *, by_calendar: bool = False) -> History:
+    """From its `history_rows`, with the years written as the claims' are. That being `priced` is next year's estimate.
 
     `by_calendar` says that the claims' years were taken from their dates, with no inception stated.
     """
-    timing = Timing(table := history_rows(table))
+    timing = Timing(table)
     full, last_claim = full_years(timing.years), full_years(claim_years).max()
     if by_calendar:
         _mention_treaty_years(timing)
@@ -82,11 +85,18 @@ def _at_next_rate(table: Table, history: History, coming: Flags) -> History:
     return History(history.years, history.premiums * rate, history.development, premium)
 
 
+def _remarked(timing: Timing, pattern: re.Pattern[str]) -> Flags:
+    return timing.column.flags(words.says(pattern, found.remark if found else "") for found in timing.labels)
+
+
+def planned_rows(timing: Timing) -> Flags:
+    """Those whose year is marked as an estimate, and not as a revised one."""
+    return _remarked(timing, _ESTIMATE) & ~_remarked(timing, _REVISED)
+
+
 def _coming_year(timing: Timing, full: Floats, last_claim: float, priced: int | None) -> float:
     """The first year that is not experience, or infinity. If the terms do not say, its row may: "2027 (est.)"."""
-    table, remarks = timing.table, [found.remark if found else "" for found in timing.labels]
-    estimated = timing.column.flags(words.says(_ESTIMATE, remark) for remark in remarks)
-    planned = estimated & ~timing.column.flags(words.says(_REVISED, remark) for remark in remarks) & (full > last_claim)
+    table, estimated, planned = timing.table, _remarked(timing, _ESTIMATE), planned_rows(timing) & (full > last_claim)
     coming = priced if priced is not None and priced > last_claim else np.inf
     if priced is None and planned[-1]:
         coming = full[-1]
@@ -155,8 +165,8 @@ def _premium_trend(table: Table, full: Floats, priced: int | None) -> Real:
         return 1.0
     if counted and options.measure == "exposure":
         raise InputError(f"premium_trend= does not apply to {table.loss.quoted}, which is not money: leave it out")
-    if priced is None:
-        to = f"{full.max() + 1:g}"
+    if priced is None or (options.of_ratios and "to" not in options):
+        to = f"{priced or full.max() + 1:g}"
         advice = f"premium_trend= needs the year being priced too: add it to the terms, as in to={to}"
         raise UnsettledError(advice, to=to)
     table.note(f"Each {options.measure} is trended at {100 * trend:g}% a year to {priced}")

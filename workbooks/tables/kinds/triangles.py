@@ -12,7 +12,7 @@ from engine.arrays import Floats, Ints
 from engine.caution import Caution
 from engine.checks import InputError
 from engine.notation.syntax import number
-from engine.rating.development import Development, growth_of_claims, last_ages, to_ultimate
+from engine.rating.development import Development, growth_of_claims, last_ages, latest, to_ultimate
 from engine.rating.submission import History, Listing, Triangle
 from workbooks.tables.clean.amounts import with_numbers
 from workbooks.tables.clean.wide import figures_in, stage_columns
@@ -39,15 +39,20 @@ def development_of(options: ReadOptions) -> Development:
     )
 
 
+def valued(columns: list[Column]) -> list[Column]:
+    """A triangle's columns, without the last ones that no year has reached."""
+    return columns[: max((n + 1 for n, column in enumerate(columns) if not column.missing.all()), default=0)]
+
+
 def by_age(columns: list[Column], figures: Floats, years: Floats) -> Floats:
     """`figures` has a row for each of `years`. Under dates of valuation, each row is moved to start at its own year."""
     heads = [stage_of(column.name) for column in columns]
-    if not all(head and head[0] > 1900 for head in heads):
+    if len(heads) < 2 or not all(head and head[0] > 1900 for head in heads):
         return figures
-    valued = np.array([int(str(head[0])[:4]) for head in heads if head])
-    if (np.diff(valued) != 1).any():
+    dates = np.array([int(str(head[0])[:4]) for head in heads if head])
+    if (np.diff(dates) != 1).any():
         raise InputError(f"development needs one valuation a year from {columns[0].quoted} on, or columns of ages")
-    ages = valued - full_years(years).astype(np.intp)[:, None]
+    ages = dates - full_years(years).astype(np.intp)[:, None]
     rows, places = np.nonzero((ages >= 0) & (ages < 200))
     moved = np.full((len(years), ages[rows, places].max(initial=0) + 1), np.nan)
     moved[rows, ages[rows, places]] = figures[rows, places]
@@ -56,7 +61,7 @@ def by_age(columns: list[Column], figures: Floats, years: Floats) -> Floats:
 
 def triangle_of(whole: Table, timing: Timing) -> Triangle | None:
     """Of the rows that were kept, if the `whole` table was a triangle. Claims that have fallen to nothing are in it."""
-    if not (columns := stage_columns(whole)):
+    if not (columns := valued(stage_columns(whole))):
         return None
     table, years = replace(timing.table, account=Account(), taken={}), timing.years
     figures = figures_in(whole, columns).T[np.searchsorted(whole.rows, table.rows)]
@@ -65,12 +70,12 @@ def triangle_of(whole: Table, timing: Timing) -> Triangle | None:
     rows = events[-1].rows
     if any(not np.array_equal(table.rows[each.rows], table.rows[rows]) for each in events):
         raise InputError("the rows do not add up into the same events at every age: add event=none to the terms")
-    steps, valued = _diagonal(last_ages(by_age(columns, figures, years)), full_years(years))
+    steps, end = _diagonal(last_ages(by_age(columns, figures, years)), full_years(years))
     amounts = by_age(columns, np.transpose([each.losses for each in events]), years[rows])
 
     def age_of(written: Floats) -> Ints:
         full = full_years(np.append(written, years))[: len(written)]
-        return np.asarray(np.clip(valued - steps * full, 0, amounts.shape[1] - 1), dtype=np.intp)
+        return np.asarray(np.clip(end - steps * full, 0, amounts.shape[1] - 1), dtype=np.intp)
 
     amounts[np.arange(amounts.shape[1]) > age_of(years[rows])[:, None]] = np.nan
     return Triangle(amounts * np.reshape(trended(table, timing, rows, events[-1].losses), (-1, 1)), age_of)
@@ -102,20 +107,32 @@ def _diagonal(last: Ints, years: Floats) -> tuple[int, float]:
 
 def immaturity(table: Table, timing: Timing, listing: Listing, history: History | None) -> Caution | None:
     """From a triangle if there is one. Otherwise from what is still unsettled, or from too few recent claims."""
-    if listing.triangle is not None and listing.years is not None:
-        factors = to_ultimate(growth_of_claims(listing.triangle), listing.triangle.age_of(listing.years))
-        growing = listing.as_if @ factors > _GROWING * listing.as_if.sum()
-        why = (
-            f"the triangle has new claims growing to {factors.max():.2g} times their size"
-            if growing
-            else _too_few(listing, history)
-        )
+    if listing.triangle is not None:
+        why = _growing(listing.triangle) or _too_few(listing, history)
         advice = "add development=triangle to the terms"
     else:
         why = _unsettled(table, full_years(timing.years)) or _too_few(listing, history)
         advice = "give the history a column of development factors"
+    return _immature(why, f"{advice}, or confirm that they are final with development=none")
+
+
+def mention_immaturity(whole: Table, timing: Timing) -> None:
+    """Of a triangle that is priced as it stands."""
+    with suppress(InputError):
+        triangle = triangle_of(whole, timing)
+        if triangle and (caution := _immature(_growing(triangle), "price a fit of them, with development=triangle")):
+            whole.caution(caution.code, caution)
+
+
+def _immature(why: str, advice: str) -> Caution | None:
     text = f"the recent years look immature, as {why}, so their losses may be understated: {advice}"
-    return Caution(f"{text}, or confirm that they are final with development=none", "immature_years") if why else None
+    return Caution(text, "immature_years") if why else None
+
+
+def _growing(triangle: Triangle) -> str:
+    factors, amounts = to_ultimate(growth_of_claims(triangle), last_ages(triangle.amounts)), latest(triangle.amounts)
+    growing = amounts @ factors > _GROWING * amounts.sum()
+    return f"the triangle has new claims growing to {factors.max():.2g} times their size" if growing else ""
 
 
 def _unsettled(table: Table, years: Floats) -> str:

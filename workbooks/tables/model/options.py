@@ -13,13 +13,16 @@ ROLE_WORDS = {role.word: role for role in OF_LOSSES}
 PROFILE_WORDS = (*(role.word for role in OF_PROFILE), "ilf")
 HISTORY_WORDS = tuple(role.word for role in OF_HISTORY)
 DEVELOPMENT_WORDS = ("age_to_age", "tail_factor", "ibnr")
+RATIO_WORDS = (*HISTORY_WORDS, "premium_trend", "next_premium", "age_to_age", "tail_factor", "family")
+"""Those that, among losses, only a history of loss ratios takes."""
 TABLE_WORDS = (
     *("years", *ROLE_WORDS, "basis", "table", "samples", "uncertainty", "tail", "below", "decimal", "percent", "sheet"),
     *("where", "ignore", "latest", "fill", "blank", "negative", "totals", "hidden", "inception", "dates", "event_days"),
-    *("SampleId", *map(str, FILTERS), "trend", "to", "reported", "premium", *PROFILE_WORDS),
+    *("SampleId", *map(str, FILTERS), "trend", "to", "reported", "premium", *PROFILE_WORDS, *RATIO_WORDS),
 )
 AS_HISTORY = "premium history"
 """The value of table= under which a history is read."""
+AS_RATIOS = "loss ratios"
 LISTS = {"where": " & ", "ignore": "+"}
 """The terms that may be given again, and what then joins their values."""
 
@@ -78,7 +81,7 @@ class ReadOptions(Mapping[str, str]):
 
     def spelt(self, word: str) -> str:
         """A term as the user writes it. A history shares its terms with the claims, so has its own for these two."""
-        return f"history_{word}" if self.premium_table == "history" and word in ("sheet", "year") else word
+        return f"history_{word}" if self.get("table") == AS_HISTORY and word in ("sheet", "year") else word
 
     @property
     def measure(self) -> str:
@@ -105,10 +108,15 @@ class ReadOptions(Mapping[str, str]):
         return parted(self["where"], r"&(?=[^&]*:)") if "where" in self else []
 
     @property
+    def of_ratios(self) -> bool:
+        """Whether the terms ask for a history of loss ratios."""
+        return checks.fold(self.get("table", "")) in ("lossratios", "lossratio", "ratios")
+
+    @property
     def premium_table(self) -> str | None:
-        """Whether the terms ask for a "profile" or a "history", which hold premium and no losses."""
+        """Whether the terms ask for a "profile" or a "history", whose premium takes the place of the loss."""
         stated = self.get("table", "").lower()
-        if stated == AS_HISTORY:
+        if stated == AS_HISTORY or self.of_ratios:
             return "history"
         implied = not stated and self.keys() & set(PROFILE_WORDS) - {"deductible"}
         return "profile" if stated == "profile" or implied else None

@@ -63,7 +63,7 @@ def target_of(table: Table, latest: float) -> Target:
 
 def trended(table: Table, timing: Timing, rows: Rows, losses: Floats) -> Real:
     """The factor for each event, whose leading rows and losses are given."""
-    options, years = table.options, timing.years[rows]
+    options = table.options
     if "to" in options and "trend" not in options:
         raise UnsettledError(
             "to= needs the yearly trend too: add it to the terms, as in trend=4%, or trend=0", trend="0"
@@ -72,9 +72,9 @@ def trended(table: Table, timing: Timing, rows: Rows, losses: Floats) -> Real:
     if "to" not in options:
         if trend == 0:
             return 1.0
-        year = f"{full_years(years).max() + 1:g}"
+        year = f"{full_years(timing.years[rows]).max() + 1:g}"
         raise UnsettledError(f"trend= needs the year being priced too: add it to the terms, as in to={year}", to=year)
-    years = _calendar_years(table, years)
+    years = _calendar_years(table, timing.years[rows])
     target, days = target_of(table, years.max()), _days(table, timing)[rows]
     to, dated = target.year + 0.5 + target.past_middle, ~np.isnan(days)
     factors = trend_factors(np.where(dated, to - (target.day - days) / _DAYS, years + 0.5), trend, to)
@@ -85,10 +85,15 @@ def trended(table: Table, timing: Timing, rows: Rows, losses: Floats) -> Real:
         f"to {date.day} {calendar.month_name[date.month]} {date.year}, by {factors.min():.4g} to {factors.max():.4g} "
         f"times, which makes a total of {show(round(float(losses @ factors), 2))}"
     )
-    if trend and table.loss.says(_TRENDED):
-        advice = "use the claims as they were reported"
-        table.caution("trended_twice", f"{table.loss.quoted} may have been trended already: {advice}")
+    if trend:
+        mention_trended(table, table.loss)
     return factors
+
+
+def mention_trended(table: Table, column: Column) -> None:
+    if column.says(_TRENDED):
+        advice = "use the claims as they were reported"
+        table.caution("trended_twice", f"{column.quoted} may have been trended already: {advice}")
 
 
 def _calendar_years(table: Table, written: Floats) -> Floats:
