@@ -79,7 +79,7 @@ class LossRatios:
 
     @property
     def cautions(self) -> tuple[Caution, ...]:
-        few = (OnRating.FEW_YEARS(count=str(len(self.losses))),) if len(self.losses) < FEW_YEARS else ()
+        few = (OnRating.SHORT_HISTORY(count=str(len(self.losses))),) if len(self.losses) < FEW_YEARS else ()
         return (*few, *self._trend_left(), *self._swayed())
 
     def _trend_left(self) -> Iterator[Caution]:

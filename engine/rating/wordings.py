@@ -56,7 +56,7 @@ class OnRating(Wording):
         "the predictive loss is infinite, as the claims allow a tail with no mean: give the layer a limit"
     )
 
-    FEW_YEARS = (
+    SHORT_HISTORY = (
         "the history has only {count} years, which may hold no bad one, so the sd is a rough guide: "
         "ask for more years, or compare a wider sd"
     )

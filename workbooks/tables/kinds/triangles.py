@@ -13,6 +13,7 @@ from engine.caution import Caution
 from engine.checks import InputError
 from engine.notation.syntax import number
 from engine.rating.development import Development, growth_of_claims, last_ages, latest, to_ultimate
+from engine.rating.fit import CLAIMS_A_PARAMETER
 from engine.rating.submission import History, Listing, Triangle
 from workbooks.tables.clean.amounts import with_numbers
 from workbooks.tables.clean.wide import figures_in, stage_columns
@@ -117,10 +118,11 @@ def immaturity(table: Table, timing: Timing, listing: Listing, history: History 
 
 
 def mention_immaturity(whole: Table, timing: Timing) -> None:
-    """Of a triangle that is priced as it stands."""
+    """Of a triangle that is priced as it stands, and has claims enough to fit."""
     with suppress(InputError):
         triangle = triangle_of(whole, timing)
-        if triangle and (caution := _immature(_growing(triangle), "price a fit of them, with development=triangle")):
+        why = _growing(triangle) if triangle and len(triangle.amounts) >= CLAIMS_A_PARAMETER else ""
+        if caution := _immature(why, "price their LOSS_FIT, with development=triangle"):
             whole.caution(caution.code, caution)
 
 
