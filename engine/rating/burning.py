@@ -15,7 +15,7 @@ from engine.layers.units import Magnitude
 from engine.losses.adjustment import NO_ADJUSTMENT, Adjustment
 from engine.losses.distribution import ROUNDING
 from engine.losses.events import NO_EVENTS, EventClaims
-from engine.rating.development import NO_DEVELOPMENT, Development, LayerPattern, cape_cod, layer_pattern
+from engine.rating.development import ENOUGH_CLAIMS, NO_DEVELOPMENT, Development, LayerPattern, cape_cod, layer_pattern
 from engine.rating.submission import (
     History,
     Listing,
@@ -30,7 +30,7 @@ from engine.rating.wordings import OnRating
 
 _BURNT = 0.9
 """A layer that a claim has passed so far through is as good as tested."""
-_FEW_CLAIMS, _MATERIAL = 5, 0.1
+_MATERIAL = 0.1
 
 
 @dataclass(frozen=True, eq=False)
@@ -134,7 +134,7 @@ def _each(listing: Listing, limit: float, terms: Terms, development: Development
 def _on_development(pattern: LayerPattern, totals: Floats, developed: Floats) -> Iterator[Caution]:
     history, steps = pattern.history, np.arange(len(pattern.links))
     used = steps >= pattern.ages[developed > 0].min()
-    thin = np.flatnonzero(used & (pattern.claims < _FEW_CLAIMS) & (abs(pattern.links - 1) > _MATERIAL))
+    thin = np.flatnonzero(used & (pattern.claims < ENOUGH_CLAIMS) & (abs(pattern.links - 1) > _MATERIAL))
     if thin.size and abs(change := developed.sum() / totals.sum() - 1) > _MATERIAL / 2:
         borrowed = ", or where it had none on a lower layer's" if not pattern.claims[thin].all() else ""
         yield OnRating.THIN_DEVELOPMENT(

@@ -12,6 +12,7 @@ from engine.arrays import Floats, Ints
 from engine.checks import InputError
 from engine.rating.submission import History, Listing, Triangle
 
+ENOUGH_CLAIMS = 5
 _LARGEST_TAIL = 10
 _HALVINGS = 12
 
@@ -99,7 +100,7 @@ def layer_pattern(
 ) -> LayerPattern:
     """The chain ladder on the trended claims' parts in a layer, once `net` has adjusted them.
 
-    Where the layer has nothing at an age, the factor is that of the first wider layer that has, halving the attachment.
+    Where the layer has nothing at an age, the attachment is halved until enough claims are in it, or it is 0.
     """
     own, claims, triangle = np.empty(0), np.empty(0), listing.triangle
     ages = (history.years[-1] - history.years).astype(np.intp) if triangle is None else triangle.age_of(history.years)
@@ -108,15 +109,20 @@ def layer_pattern(
     if triangle is not None:
         future = np.where(np.isnan(triangle.amounts), np.nan, 0)
         amounts = net(np.nan_to_num(triangle.amounts).ravel()).reshape(future.shape) + future
-        attachment, top = layer[0], sum(layer)
-        own = chain_ladder(np.clip(amounts, attachment, top) - attachment)
-        claims = np.where(np.isnan(own), 0, ((amounts[:, :-1] > attachment) & ~np.isnan(amounts[:, 1:])).sum(axis=0))
-        for lower in (*attachment / 2 ** np.arange(1, _HALVINGS), 0):
-            own = np.where(np.isnan(own), chain_ladder(np.clip(amounts, lower, top) - lower), own)
+        own, claims = _in_layer(amounts, layer[0], sum(layer))
+        for lower in (*layer[0] / 2 ** np.arange(1, _HALVINGS), 0):
+            wider, behind = _in_layer(amounts, lower, sum(layer))
+            own = np.where(np.isnan(own) & ((behind >= ENOUGH_CLAIMS) | (lower == 0)), wider, own)
     links, factors = by.factors(own, ages)
     claims = np.append(claims, np.zeros(len(links) - len(claims)))
     claims[np.flatnonzero(~np.isnan(by.age_to_age))] = math.inf
     return LayerPattern(links, claims, ages, replace(history, development=factors))
+
+
+def _in_layer(amounts: Floats, bottom: float, top: float) -> tuple[Floats, Floats]:
+    """A layer's factors, and how many claims each rests on."""
+    links = chain_ladder(np.clip(amounts, bottom, top) - bottom)
+    return links, np.where(np.isnan(links), 0, ((amounts[:, :-1] > bottom) & ~np.isnan(amounts[:, 1:])).sum(axis=0))
 
 
 def cape_cod(losses: Floats, premiums: Floats, factors: Floats) -> Floats:

@@ -27,11 +27,11 @@ class OnRating(Wording):
     )
     THIN_DEVELOPMENT = (
         "development moves the layer's losses by {change}, but its factors from age {ages} rest on fewer than 5 of its "
-        "claims{borrowed}: compare a lower layer's, and overwrite them with age_to_age="
+        "claims{borrowed}: compare a lower layer's, and overwrite them (age_to_age=)"
     )
     NOTHING_TO_DEVELOP = (
-        "the layer has no loss yet in {years}, so no factor adds to them, though {unreported} of all years' losses "
-        "may be still to come there: compare ibnr=cape cod"
+        "{unreported} of the losses may be unreported in years with none yet ({years}), to which no factor can add: "
+        "compare ibnr=cape cod"
     )
 
     LOW_THRESHOLD = (

@@ -103,15 +103,17 @@ def test_half_yearly_ages_are_followed_along_their_diagonal():
 def test_an_age_with_nothing_in_the_layer_borrows_from_a_lower_one_and_says_so():
     rows = rows_of("Claim, Year, 1, 2, 3 / A, 2023, 8, 14, 14 / B, 2024, 6, 8, / C, 2025, 11, , ")
     terms = "loss=latest, development=triangle"
-    assert burn(rows, FLAT, terms, "age to age") == "3/1"  # above 5, 4 became 12
+    assert burn(rows, FLAT, terms, "age to age") == "1.5714/1"  # from the ground up, 14 became 22
+    more = rows + [[f"D{n}", 2024, 6, 7, None] for n in range(3)]
+    assert burn(more, FLAT, terms, "age to age") == "2.5714/1"  # five claims are above 5, where 7 became 18
     assert "from age 1 rest on fewer than 5 of its claims, or where it had none" in burn(rows, FLAT, terms, "notes")
     assert "rest on" not in burn(rows, FLAT, f"{terms}, age_to_age=2", "notes")
 
 
 def test_a_young_year_with_nothing_to_develop_points_to_cape_cod():
     terms = "loss=latest, development=triangle"
-    assert "no loss yet in 2025" in burn(TRIANGLE, FLAT, terms, "notes", 15)
-    assert "no loss yet" not in burn(TRIANGLE, FLAT, f"{terms}, ibnr=cape cod", "notes", 15)
+    assert "none yet (2025)" in burn(TRIANGLE, FLAT, terms, "notes", 15)
+    assert "none yet" not in burn(TRIANGLE, FLAT, f"{terms}, ibnr=cape cod", "notes", 15)
 
 
 def test_factors_can_be_given_for_a_plain_listing():

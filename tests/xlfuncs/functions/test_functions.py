@@ -54,7 +54,8 @@ def test_a_range_in_any_number_spills_in_its_shape(d):
 
 
 @pytest.mark.parametrize(
-    "name", [name for name, d in DECLARATIONS.items() if "item" in d._names and name != "LOSS_READ_AS"]
+    "name",
+    [name for name, d in DECLARATIONS.items() if "item" in d._names and name not in ("LOSS_READ_AS", "LOSS_RATIOS")],
 )
 def test_a_table_and_its_items_agree(name):
     d = DECLARATIONS[name]

@@ -88,6 +88,7 @@ def test_trend_premium_trend_and_an_index_apply_first():
     "table",
     [
         TRIANGLE,
+        TRIANGLE.replace("12, 24, 36", "9, 24, 36+"),
         "Year, Premium, Dev 1, Dev 2, Dev 3, Dev 4 / 22, 100, 20, 40, 50, / 23, 240, 60, 120, , / 24, 160, 48, , , ",
         "Year, Premium, 2022, 2023, 2024 / 2022, 100, 20, 40, 50 / 2023, 240, , 60, 120 / 2024, 160, , , 48",
         "Year, Premium, 12, 24, 36 / 2022, 100, 20%, 40%, 50% / 2023, 240, 25%, 50%, / 2024, 160, 30%, , ",
@@ -144,6 +145,7 @@ def test_the_trend_caution_is_students_test():
             "",
             "clear the",
         ),
+        (TRIANGLE.replace("36", "Later"), "", "may be a later figure"),
         (PLAIN, "trend=3%", "to=2025"),
         (PLAIN, "years=3", "years= does not apply"),
         (PLAIN, "share=30%", "share= is a treaty's term"),

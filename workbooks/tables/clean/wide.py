@@ -41,7 +41,7 @@ def _latest(table: Table) -> Table:
     figures = figures_in(table, columns)
     known = ~np.isnan(figures)
     latest = figures[len(columns) - 1 - np.argmax(known[::-1], axis=0), np.arange(len(table))]
-    _refuse_stray_stage(table, columns, latest)
+    refuse_stray_stage(table, columns, latest)
     fallen = latest < np.nan_to_num(figures).max(axis=0) / 2
     if known[-1].all() and 3 * (fallen & (latest == 0)).sum() >= len(table):
         problem = "is 0, as many claims' last figures are: clear the cells of the valuations that are still to come"
@@ -56,10 +56,11 @@ def _latest(table: Table) -> Table:
     return replace(table, columns=(*(c for c in table.columns if c not in columns), replace(loss, role=Role.LOSS)))
 
 
-def _refuse_stray_stage(table: Table, columns: list[Column], latest: Floats) -> None:
+def refuse_stray_stage(table: Table, columns: list[Column], latest: Floats) -> None:
     """Amounts within or just after the triangle, under a header such as "48+" or "Current", may be its latest."""
     first, last = min(column.place for column in columns), max(column.place for column in columns)
-    for column in (c for c in table.spare if first < c.place <= last + 1 and c.shape == "amounts"):
+    shapes = ("amounts", "small", "fractions") if table.options.of_ratios else ("amounts",)
+    for column in (c for c in table.spare if first < c.place <= last + 1 and c.shape in shapes):
         ragged = column.missing.any() and not column.says(words.CONTEXT, words.RECOVERY, words.EXPENSE)
         if (ragged or column.says(_LATER)) and not is_partial(column):
             table.refuse(

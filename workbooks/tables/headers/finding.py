@@ -52,7 +52,8 @@ def _score(names: Sequence[str], options: ReadOptions) -> int:
     known = _known(names, options)
     if not {Role.LOSS, Role.STAGE} & {*known}:
         return 0
-    explained = len(known) > 1 and (("loss" in options and {*known} != {Role.STAGE}) or _heads_development(names))
+    named = options.of_ratios or ("loss" in options and {*known} != {Role.STAGE})
+    explained = len(known) > 1 and (named or _heads_development(names))
     return len(known) if explained or not any(map(looks_numeric, names)) else 0
 
 

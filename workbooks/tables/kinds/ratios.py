@@ -13,7 +13,7 @@ from engine.rating.development import chain_ladder, last_ages, latest
 from engine.rating.ratios import RATIO_FAMILIES, LossRatios
 from engine.rating.submission import History, listed_years, trend_factors
 from workbooks.tables.clean.amounts import require_same_unit, with_numbers
-from workbooks.tables.clean.wide import figures_in
+from workbooks.tables.clean.wide import figures_in, refuse_stray_stage
 from workbooks.tables.headers import is_loss_ratio, is_partial, likely_losses, premium_role, role_of, stages
 from workbooks.tables.identity.timing import Timing
 from workbooks.tables.kinds.history import history_in, history_rows, planned_rows
@@ -75,7 +75,7 @@ def past_years(table: Table) -> PastYears:
 
 def _with_losses(table: Table) -> tuple[Table, list[Column]]:
     """The wanted rows, and the columns that give their losses: one, or a triangle's from the earliest."""
-    names = {c.place: c.name for c in table.having(Role.NONE, Role.DEVELOPMENT) if not c.stated}
+    names = {c.place: c.name.rstrip("+ ") for c in table.having(Role.NONE, Role.DEVELOPMENT) if not c.stated}
     run = stages([names.get(place, "") for place in range(len(table.headers))])
     table = history_rows(table.recast(column for column in table.columns if column.place in run))
     table, columns = _chosen(
@@ -85,10 +85,12 @@ def _with_losses(table: Table) -> tuple[Table, list[Column]]:
         return table, columns
     if len(columns) == 1 and columns[0].says(_ULTIMATE):
         table = table.recast([column for column in table.having(Role.DEVELOPMENT) if not column.stated], Role.IGNORED)
+    table = with_numbers(table.recast(columns, Role.CAP))  # as amounts, which may be written as 2.5m
+    columns = [column for each in columns for column in table.columns if column.place == each.place]
+    if len(columns) > 1:
+        refuse_stray_stage(table, columns, latest(figures_in(table, columns).T))
     others = [c for c in table.spare if c.place in run or c.says(_OF_THE_ACCOUNT, _LOSSES) or is_loss_ratio(c.name)]
     table = table.recast([c for c in others if not c.says(words.any_of("index factor inflation trend"))], Role.STAGE)
-    table = with_numbers(table.recast(columns, Role.CAP))
-    columns = [column for each in columns for column in table.columns if column.place == each.place]
     table.account.used["loss"] = " to ".join(dict.fromkeys([columns[0].quoted, columns[-1].quoted]))
     table.account.take(*(column.name for column in columns))
     return table, columns
