@@ -96,6 +96,8 @@ def for_each_layer(
 
 
 def checked_layers(attachment: ArrayLike, limit: ArrayLike) -> tuple[Floats, Floats]:
+    if type(attachment) is float and type(limit) is float and 0 <= attachment < math.inf and limit >= 0:
+        return np.array(attachment), np.array(limit)
     attachment = checks.not_negative("attachment", checks.floats("attachment", attachment))
     limit = checks.not_negative("limit", checks.floats("limit", limit, infinite=True), infinite=True)
     try:

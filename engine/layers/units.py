@@ -11,12 +11,11 @@ from engine.checks import roughly
 from engine.layers.cover import AnyLoss
 from engine.layers.terms import Terms
 from engine.losses.curve import ExceedanceCurve
-from engine.losses.events import EventModel, YearTable
+from engine.losses.events import EventModel, YearTable, typical_of
 from engine.losses.sources import Sources
 
 TINY_LAYER, TINY_ATTACHMENT, HUGE_ATTACHMENT = 50, 10_000, 100
 """How many times the losses must dwarf a layer's top, or an unlimited layer's start; or its start must dwarf them."""
-_MOST_SAMPLED = 10_000
 
 
 class OnUnit(Wording):
@@ -43,7 +42,7 @@ class Magnitude(NamedTuple):
             events, totals = ([cls.of(source) for source in kind] for kind in (model.events, model.attritional))
             return cls(min(each.typical for each in events), max(each.rare for each in (*events, *totals)))
         if isinstance(model, YearTable):
-            return cls.of_listed(model.losses)
+            return cls(model.typical, model.largest)
         size, count = (model.severity, model.frequency.mean) if isinstance(model, EventModel) else (model, 1.0)
         any_loss = float(size.chance_above(0.0))
         with np.errstate(all="ignore"):
@@ -51,8 +50,7 @@ class Magnitude(NamedTuple):
 
     @classmethod
     def of_listed(cls, losses: Floats) -> Self:
-        sampled = losses[:: 1 + len(losses) // _MOST_SAMPLED]
-        return cls(float(np.median(sampled[sampled > 0])) if sampled.any() else 0.0, float(losses.max()))
+        return cls(typical_of(losses), float(losses.max()))
 
     def dwarfs(self, attachment: float, limit: float, terms: Terms) -> Caution | None:
         """The caution, if the layer is used up by a minute part of a typical loss."""

@@ -75,7 +75,7 @@ class KrepsInvestment(Method):
         return price(risk.net_quantile(premium, self.safety_probability))
 
     def premium(self, risk: Risk) -> float:
-        return risk.upfront(lambda premium: self._price(risk, premium))
+        return risk.memo.get(self, lambda: risk.upfront(lambda premium: self._price(risk, premium)))
 
     def implied(self, risk: Risk, quote: float) -> float:
         def gap(target_yield: float) -> float:
