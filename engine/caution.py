@@ -10,10 +10,11 @@ class Caution(str):
     """One sentence, with what to do. It is text, and its `code` says which caution it is, whatever the wording."""
 
     code: str
+    blanks: dict[str, str]
 
-    def __new__(cls, text: str, code: str = "") -> Self:
+    def __new__(cls, text: str, code: str = "", blanks: dict[str, str] | None = None) -> Self:
         caution = super().__new__(cls, text)
-        caution.code = code
+        caution.code, caution.blanks = code, blanks or {}
         return caution
 
     def refusal(self) -> InputError:
@@ -21,6 +22,11 @@ class Caution(str):
         error = InputError(str(self))
         error.code = self.code
         return error
+
+
+def finding(caution: str) -> str:
+    """What was found, without what to do about it."""
+    return caution.partition(": ")[0].rstrip(".")
 
 
 class Wording(Enum):
@@ -32,4 +38,4 @@ class Wording(Enum):
 
     def __call__(self, **blanks: str) -> Caution:
         """The blanks are filled with text as it is to be printed, so a workbook can fill them with formulas."""
-        return Caution(self.value.format(**blanks), self.code)
+        return Caution(self.value.format(**blanks), self.code, blanks)

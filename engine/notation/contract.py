@@ -33,7 +33,8 @@ def term_settings(text: str, other_words: Iterable[str] = ()) -> dict[str, str]:
     """The settings in terms text, which may also use `other_words`."""
     text = syntax.checked("terms", text)
     if misplaced := _ASSUMPTION.search(text):
-        raise InputError(f"{misplaced[1]}= is an assumption, and not a term: give it with the assumptions (--assume)")
+        advice = "give it with the assumptions (on the command line, --assume)"
+        raise InputError(f"{misplaced[1]}= is an assumption, and not a term: {advice}")
     words = (*TERM_WORDS, *other_words)
     if (misplaced := _ADJUSTING.search(text)) and misplaced[1].lower() not in words:
         raise InputError(f"{misplaced[1]}= applies to the loss, and not to one layer: give it with every layer's terms")

@@ -34,7 +34,7 @@ class Page:
         used = [cell for row in sheet.iter_rows() for cell in row if _shows(cell) or _is_painted(cell)]
         corners = [(self.top(cell.row + 1), self.left(self.last_column(cell) + 1)) for cell in used]
         corners += [self._corner(chart.anchor.to) for chart in sheet._charts]
-        self.whole_height, self.width = map(max, zip(*corners, strict=True))
+        self.whole_height, self.width = map(max, zip((1, 1), *corners, strict=True))
         if sheet.print_area:
             _, _, right, bottom = range_boundaries(sheet.print_area.rpartition("!")[2])
             self.whole_height, self.width = self.top(bottom + 1), self.left(right + 1)
@@ -114,8 +114,8 @@ class Page:
 
 
 def _shows(cell):
-    """Type of one point is there to be unseen."""
-    return cell.value not in (None, "") and cell.font.sz > 1
+    """Type of one point is there to be unseen, as is a format that shows nothing."""
+    return cell.value not in (None, "") and cell.font.sz > 1 and cell.number_format != ";;;"
 
 
 def _is_painted(cell):
@@ -127,7 +127,7 @@ def _is_input(cell):
 
 
 def _blocks(cell):
-    return cell.value is not None or _is_input(cell)
+    return cell.value is not None or (_is_input(cell) and type(cell).__name__ != "MergedCell")
 
 
 def text_width(cell):

@@ -157,7 +157,7 @@ class _Writer:
 
     def _dress(self, sheet: Sheet, page: Any) -> None:
         for column, width in enumerate(sheet.widths):
-            page.set_column(column, column, width)
+            page.set_column(column, column, width, options={"hidden": not width})
         for row, height in sheet.heights.items():
             page.set_row(row - 1, height)
         header = _header_row(sheet)

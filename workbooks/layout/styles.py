@@ -4,6 +4,7 @@ from typing import Any
 
 INK, GREY, RULE = "#1F3864", "#666666", "#D9DEE7"
 SERIES = ("#1F3864", "#2E86AB", "#8FB8DE", "#E0A458", "#A23B3B", "#5B8C5A")
+_CAUTION = "#9C4A00"
 _LINED = {"bottom": 1, "bottom_color": RULE}
 _HEADER = {"bold": True, "font_color": "#FFFFFF", "bg_color": INK, "text_wrap": True}
 _INPUT = {"font_color": "#0000C0", "bg_color": "#FFF9E0", "border": 1, "border_color": RULE, "locked": False}
@@ -33,6 +34,9 @@ STYLES: dict[str, dict[str, Any]] = {
     "top label": {**_LINED, "align": "left", "valign": "top", "text_wrap": True},
     "paragraph": {**_LINED, "align": "left", "text_wrap": True, "valign": "top", "font_size": 9},
     "panel": {"align": "left", "text_wrap": True, "valign": "top", "font_size": 9},
+    "cautions": {"font_color": _CAUTION, "text_wrap": True, "valign": "top"},
+    "caution line": {"font_color": _CAUTION, "align": "left", "indent": 1, "shrink": True},
+    "example": {"font_color": GREY, "font_size": 9, "align": "right", "valign": "bottom", "text_wrap": True},
     "fitted": {"align": "right", "shrink": True},
     "fitted value": {**_LINED, "align": "right", "shrink": True},
     "cut text": {**_LINED, "align": "left", "valign": "top", "text_wrap": True, "font_size": 8},
@@ -59,6 +63,7 @@ MARKS: dict[str, dict[str, Any]] = {
     "percent": {"num_format": "0.0%"},
     "faint": {"font_color": RULE},
     "short": {"font_color": "#C00000"},
-    "caution": {"font_color": "#9C4A00"},
+    "caution": {"font_color": _CAUTION},
+    "hidden": {"font_color": "#FFFFFF", "bg_color": "#FFFFFF", "border": 1, "border_color": "#FFFFFF"},
 }
 """Looks that a cell takes on a condition."""

@@ -18,8 +18,7 @@ _VERSION = "Format 1"
 _NOTES = (
     "This is a shared copy. Cells shaded orange were priced by the riskload add-in, and are now fixed values.",
     "They do not follow changes to the inputs. Every other formula is live.",
-    "With riskload, Restore on the ribbon (or riskload share --restore) revives them from this list. Please do not "
-    "edit it.",
+    "With riskload, Restore on the ribbon revives them from this list. Please do not edit it.",
     _VERSION,
 )
 _HEADERS = ("Sheet", "Cells", "Formula", "Kind", "Check", "Fills")

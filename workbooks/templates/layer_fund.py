@@ -18,7 +18,7 @@ from workbooks.layout.draft import FINE_PERCENT, GENERAL, MONEY, Draft
 from workbooks.layout.render import render
 from workbooks.tables.sources import build_loss, split_terms
 from workbooks.templates import kreps_fund
-from workbooks.templates.live.copy import _with_files_found
+from workbooks.templates.live.copy import with_files_found
 from workbooks.templates.programme.filled import Filled, Functions
 from workbooks.templates.programme.submission import Submission
 
@@ -79,7 +79,7 @@ class LayerFund:
                 f"{self.name} has no payout, so it has no yearly payments to fund: "
                 "type one in the Payout cell of the Inputs sheet, such as 10%/30%/60%"
             )
-        given = _with_files_found(self.given, self.folder)
+        given = with_files_found(self.given, self.folder)
         matched = Filled(Draft("programme"), self.functions, given).matched
         assumed = parse_assumptions(matched) if matched else given.assumptions
         risk = risk_under(assumed, build_loss(given.losses, split_terms(given.reading)[1]).loss, layer)

@@ -16,19 +16,23 @@ def outcome(price: LayerPrice) -> tuple[dict[str, float | None], list[str]]:
         return {}, [f"not priced: {error}"]
 
 
-def warnings(price: LayerPrice) -> list[str]:
-    """What a summary must not leave out: the cautions, and why the layer or its technical premium has no value."""
+def refusals(price: LayerPrice) -> list[str]:
+    """Why the layer or its technical premium has no value."""
     values, notes = outcome(price)
     if not values:
         return notes
-    found: list[str] = [*price.cautions()]
     if "technical premium" in values:
         try:
             price.figure("technical premium")
         except InputError as error:
             if error.code != OnPrice.UNREACHED.code:  # which is a caution too
-                found.insert(0, f"no technical premium: {error}")
-    return found
+                return [f"no technical premium: {error}"]
+    return []
+
+
+def cautions(price: LayerPrice) -> list[Caution]:
+    """A layer that is refused has none."""
+    return price.cautions() if outcome(price)[0] else []
 
 
 def grouped(names: Sequence[str], notes: Iterable[Iterable[str]]) -> list[str]:

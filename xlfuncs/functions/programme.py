@@ -7,10 +7,13 @@ from typing import Annotated, Any
 
 import engine
 from engine import Assumptions, checks
+from engine.caution import finding
 from engine.checks import roughly
 from engine.notation.contract import term_settings, terms_from, write_match
 from engine.notation.quotes import basis_of, is_in_words, quoted
 from engine.programme.assumptions import ON_REQUEST, OPTIONAL
+from engine.programme.blend import weights_of
+from engine.programme.headlines import Place, headlines
 from engine.programme.layer import is_stop_loss, quoted_on_line
 from engine.programme.match import match_assumptions
 from engine.programme.rate_change import CHANGE_FIGURES
@@ -27,6 +30,8 @@ from xlfuncs.functions.items import Items, has_parts, in_parts, labels_in
 from xlfuncs.functions.loss_cache import prices_of, reading_of
 
 CATEGORY = "riskload: layers"
+_OF_ALL = ("cautions", "summary")
+_HEADLINES: dict[str, Place] = {"price headlines": "price", "methods headlines": "methods"}
 BLANK = ((None,),)
 LossCells = Annotated[cells.Rows, LOSS]
 SharedTerms = Annotated[str, Arg(cells.text, "The terms that every layer has, and how to read a table.")]
@@ -85,7 +90,8 @@ def PRICE_PROGRAMME(
     With method= in the assumptions, the technical premium and its rows come last. An item gives that figure
     for each layer, in the shape of the attachments. A list of items gives a row for each, without labels.
     For one layer, the item "notes" gives its notes however long. These items are not in the table:
-    "cautions" (one text for the whole programme, a line each), "premium before costs", "premiums paid"
+    "cautions" (one text for the whole programme, a line each), the Quote sheet's short lines ("summary", "price
+    headlines" and "methods headlines"), "premium before costs", "premiums paid"
     (for each 1 upfront), "line" (what a rate on line is on), "loss on line", "attaching return period",
     "exhausting return period" (of one event, or a stop loss's year) and "reinstatement premium" (expected, at the
     quote). An expiring layer has this year's share and annual terms unless it gives its own, and adds "rate change",
@@ -102,12 +108,12 @@ def PRICE_PROGRAMME(
         def ask(attachment: Any, limit: Any, quote: Any, own: Any, before: Any, item: Any) -> Any:
             return PRICE_PROGRAMME(table, attachment, limit, terms, own, quote, assumptions, item, before, growth)
 
-        return in_parts(wanted, ask, "Not priced", ("cautions",), **tower, expiring=expiring)
+        return in_parts(wanted, ask, "Not priced", _OF_ALL, **tower, expiring=expiring)
     priced = _Programme(loss, terms, cells.records(**tower, expiring=expiring), assumptions, growth)
     if len(wanted) == 1 and wanted[0] is not None:
-        label = checks.choose("item", wanted[0], (*ROWS, *CHANGE_FIGURES, "notes", "cautions"))
-        if label == "cautions":
-            return priced.cautions()
+        label = checks.choose("item", wanted[0], (*ROWS, *CHANGE_FIGURES, "notes", *_OF_ALL, *_HEADLINES))
+        if label in _OF_ALL:
+            return priced.cautions() if label == "cautions" else priced.summary()
         return shaped([priced.figure(label, each) for each in priced.each], attachments, limits)
     shown = priced.labels()
     if len(wanted) == 1:
@@ -138,6 +144,8 @@ class _Programme:
         if label == "notes":
             of_losses = (caution.rstrip(".") for caution in self._reading().cautions_on([of.price.layer]))
             return "; ".join([*of_losses, *notes.outcome(of.price)[1], *of.notes()])
+        if label in _HEADLINES:
+            return "\n".join(self._headlines(of, _HEADLINES[label]))
         return of.figure(label) if label in CHANGE_FIGURES else of.price.figure(label)
 
     def row(self, label: str) -> list[Any]:
@@ -147,9 +155,21 @@ class _Programme:
         return [entry(partial(self.figure, label, of)) if given(of) else "" for of in self.each]
 
     def cautions(self) -> str:
-        warnings = (notes.warnings(of.price) + of.notes() for of in self.each)
+        warnings = ([*notes.refusals(of.price), *notes.cautions(of.price), *of.notes()] for of in self.each)
         own = notes.grouped([_short_name(layer) for layer in self._layers], warnings)
         return "\n".join(notes.of_losses(self._reading().cautions_on(self._layers)) + own)
+
+    def _headlines(self, of: Renewed, place: Place) -> list[str]:
+        weighted = weights_of(self._assumed.method) if self._assumed.method else {}
+        return headlines(notes.cautions(of.price), place, weighted)
+
+    def summary(self) -> str:
+        """Each refusal whole, and then a line for each caution that has no one layer's figure to stand beside."""
+        names = [_short_name(layer) for layer in self._layers]
+        refused = notes.grouped(names, (notes.refusals(of.price) for of in self.each))
+        of_losses = notes.of_losses(map(finding, self._reading().cautions_on(self._layers)))
+        of_all = dict.fromkeys(f"{line}." for of in self.each for line in self._headlines(of, "all"))
+        return "\n".join([*refused, *of_losses, *of_all, *notes.grouped(names, (of.notes() for of in self.each))])
 
     def labels(self) -> set[str]:
         """Of the figures that some layer has the inputs for."""

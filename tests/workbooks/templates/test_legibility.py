@@ -9,7 +9,7 @@ from support.legibility import PAPERS, SCREEN, Page, inputs_without_help
 from support.sheets import load
 from workbooks.templates.catalogue import TEMPLATES
 
-NAMES = [name for name in TEMPLATES if name not in ("programme", "renewal")]
+NAMES = [*TEMPLATES, "live"]
 
 
 def assert_first_page_is_legible(data):

@@ -9,13 +9,13 @@ import pytest
 
 import engine
 from engine import Assumptions, InputError, Layer
+from engine.programme.headlines import headlines
 from engine.programme.rows import ROWS, key_of
 from support import live as cases
+from support import made
 from support.sheets import error_cells, load
 from workbooks import read_loss
-from workbooks.templates import live
 from workbooks.templates.programme.saved import SavedProgramme
-from xlfuncs.addin import actions
 
 TAIL = "payout=10%/30%/60%, index_clause=4%, index_margin=10%"
 MODEL = "poisson(mean=1.5) x pareto(alpha=2.1, threshold=1m)"
@@ -31,7 +31,7 @@ def with_tail(layers, text):
 @pytest.fixture(scope="module")
 def copy():
     given = cases.programme_on("listing")
-    return given, live.live_copy(actions.FUNCTIONS, replace(given, layers=with_tail(given.layers, TAIL))).workbook
+    return given, made.live_copy(replace(given, layers=with_tail(given.layers, TAIL)))
 
 
 def figure(price, label):
@@ -62,6 +62,8 @@ def test_a_live_copy_follows_the_payout_and_the_index(office, copy):
                 assert shown == pytest.approx(right, rel=1e-6) if right is not None else not isinstance(shown, float)
             for caution in price.cautions():
                 assert re.sub(r"[\d,.]+", "", caution) in re.sub(r"[\d,.]+", "", notes)
+        beside = next(row for row in book.sheets()["Workings"] if row[1] == "Beside the price")[2:10]
+        assert beside == ["\n".join(headlines(price.cautions(), "price", ("PH", "Butsic"))) or None for price in prices]
         assert book["priced_index_clause_worth"][0] == ("n/a" if "tail_index_clause" in typed else None)
     for typed, said in (
         ({"tail_payout": "10%/30%/50%"}, "must total 100%"),

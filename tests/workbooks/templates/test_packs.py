@@ -135,7 +135,7 @@ def test_per_risk(run, host, template, pack):
     assert [row[4] for row in shown if row[4]] == pytest.approx(sorted(as_if, reverse=True))
     assert [row[6] for row in shown[:9]] == pytest.approx(np.clip(np.sort(as_if)[::-1][:9] - 2e6, 0, 3e6))
     assert book["priced_quote_premium"][:3] == pytest.approx([0.019 * 64.7e6, 0.016 * 64.7e6, 0.56e6])
-    assert "its event limit is only in the burning cost" in str(quote)
+    assert "Event limit: only the burning cost allows for it" in str(quote)
     assert [layer.terms.event_limit for layer in SavedProgramme(Path("treaty.xlsx")).submission().layers][:2] == [
         3e6,
         6e6,

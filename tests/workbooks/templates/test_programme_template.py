@@ -72,9 +72,9 @@ def test_the_quote_sheet_shows_the_terms_and_fails_a_layer_that_no_loss_reaches(
     layers = [engine.parse_layer("5m xs 5m, aad=1m, reinstatement_rate=100%/50%, share=25%"), engine.Layer(1e9, 1e9)]
     data = render(programme.draft(actions.FUNCTIONS, programme.Submission(layers=layers)))
     assert_cached_values_are(data, sheets := (book := host.open(data)).sheets())
-    assert listed(book)[2][1] == "AAD 1m; 2 reinst. at 100%/50%; share 25%"
+    assert [row[1] for row in listed(book)[2:4]] == ["AAD 1m;", "2 reinst. at 100%/50%; share 25%"]
     assert sheets["Quote"][2][1].startswith("FAIL")
-    assert "1bn xs 1bn: no loss reaches this layer" in str(sheets["Quote"])
+    assert listed(book)[4][::9] == ["1bn xs 1bn", "Not priced: no loss reaches this layer"]
 
 
 def test_names_that_look_like_formulas_stay_text(host):
@@ -94,8 +94,10 @@ def test_the_summary_has_no_gap_for_spare_layers_and_totals_what_it_lists(host, 
         limits=[5e6, None, 25e6], attachments=[5e6, None, 2e6], assumed_ph_weight=1, assumed_kreps_1990_weight=None
     )
     rows, covers = listed(book), ["5m xs 5m", "25m xs 2m", "50m xs 50m", "Total"]
-    tables = ("The price", "Each method's premium", "In the market's terms")
-    assert [row[0] for row in rows] == [cell for title in tables for cell in (title, None, *covers, None)][:-1]
+    price, market, methods = (
+        [title, None, *covers, None] for title in ("The price", "In the market's terms", "Each method's premium")
+    )
+    assert [row[0] for row in rows] == [*price, *market, None, *methods[:-1]]  # the last starts the second page
     layers = [SAMPLE_LAYERS[0], replace(SAMPLE_LAYERS[2], attachment=2e6), SAMPLE_LAYERS[3]]
     loss = engine.EventModel.from_event_table(*np.array(programme.Submission().losses[1:]).T[1:])
     technical = [engine.pht_premium(loss, 0.589, x.attachment, x.limit, x.terms) / 0.9 for x in layers]
@@ -177,6 +179,11 @@ def test_the_first_sheet_says_why_the_losses_cannot_be_read_and_a_layers_bad_ter
     assert "press Why This Error" in str(book.sheets()["Quote"])
     book.set(reinstatement_rates=[1], reading="yaers=10")
     assert "Not priced: unknown term 'yaers'" in str(book.sheets()["Quote"])
+
+
+def test_with_no_addin_the_first_sheet_says_that_it_needs_one(office, template):
+    for name in ("programme", "renewal"):
+        assert "needs the riskload add-in" in office.open(template(name)).read(Area("Quote", 4, 2))[0][0]
 
 
 def test_every_input_has_a_name(template):

@@ -174,7 +174,8 @@ def test_judgement_replaces_the_weights_and_is_mentioned(book):
     book.set(own_losses=[None, 1e6], reinstatements=[None] * 3, reinstatement_rates=[None] * 3)
     shown = assert_priced(book, [SELECTED[0], 1e6, SELECTED[2]])
     assert book["priced_expected_loss"][1] == close(1e6)
-    assert "3m xs 2m: the selected loss is your own figure, where the weights give 1.19m" in shown
+    assert "3m xs 2m: the selected loss is your own figure, where the weights give 1.19m" in book["cautions"]
+    assert "3m xs 2m\nExpected loss: from your own figure" in shown
     for sheet in ("Claims", "Premiums", "Profile"):
         paste(book, sheet, [])
     book.set(own_losses=[9e5, 8e5, 3e5])
@@ -213,12 +214,14 @@ def test_what_cannot_be_priced_says_why_on_the_first_sheet(book):
 
 
 def test_cautions_reach_the_first_sheet(book):
-    book.set(claims_reading=None, next_premium=33e6, profile_curve=5)
+    book.set(claims_reading=None, next_premium=33e6, profile_curve=5, assumed_subject_premium=60e6)
     shown = first_sheet(book)
     assert "development factors are not in the fit" in shown
+    assert "scaled to a premium of 33m, but the subject premium is 60m" in shown
     assert "c=5 is not used" in shown
     book.set(burn_weights=[0.6, 0.3, 0.1], fit_weights=[0.2, 0.4, 0.3])
-    assert "5m xs 5m: the largest claim is 8,397,245 after trend" in first_sheet(book)
+    assert "Burn: the largest claim is 8,397,245 after trend" in first_sheet(book)
+    assert "5m xs 5m: the largest claim is 8,397,245 after trend" in book["cautions"]
     assert "its premium totals 30m, but next year's is 33m" in shown
 
 
@@ -226,13 +229,16 @@ def test_free_cover_and_a_blank_trend_are_cautions_beside_the_prices_own(book):
     book.set(limits=[1e6, 3e6, 1e7], largest_claim=None, burn_weights=[0.6, 0.3, 0.1], fit_weights=[0.2, 0.4, 0.3])
     book.set(claims_trend=None, quotes=[1e5])
     shown = first_sheet(book)
+    assert all(line in shown for line in ("they are not trended", "below the expected loss", "above the largest risk"))
+    assert "\N{BULLET} \n" not in shown + "\n"
+    shown = book["cautions"]
     assert "10m xs 5m: the largest claim is 7,178,000, so the burning cost charges nothing" in shown
     assert "10m xs 5m: the largest risk is 12m" in shown
     assert "they are not trended" in shown
     assert "below the discounted expected loss" in shown
-    assert "\N{BULLET} \n" not in shown + "\n"
     book.set(attachments=[0], aads=[None], aals=[None], own_losses=[5e6])
-    assert "1m xs 0: from 0, the model guesses" in first_sheet(book)
+    assert "1m xs 0: from 0, the model guesses" in book["cautions"]
+    assert "its small claims are a guess" in first_sheet(book)
 
 
 def test_a_readings_caution_is_shown_with_or_without_a_fit(book):
@@ -400,11 +406,12 @@ def test_butsics_load_has_the_claims_beneath_the_tower_or_a_caution(book):
     model, start = engine.parse_loss(book["loss_table"]), 769_728
     at_start, at_tower = engine.layer_mean(model, np.array([start, 1e6]), 0.01)
     assert at_start / at_tower == pytest.approx((1e6 / start) ** pareto(start)[1], rel=1e-6)
-    assert "no smaller claims" not in assert_priced(book, SELECTED)
+    assert "smaller claims" not in assert_priced(book, SELECTED)
     book.set(assumed_load=0.5)
-    assert "1m xs 1m: there is no claim below a threshold of 770,000" in first_sheet(book)
+    assert "1m xs 1m: there is no claim below a threshold of 770,000" in book["cautions"]
+    assert "for want of smaller claims" in first_sheet(book)
     book.set(own_alpha=1.3)
-    assert "no smaller claims" not in assert_priced(book, SELECTED)
+    assert "smaller claims" not in assert_priced(book, SELECTED)
 
 
 def test_a_lone_layer_takes_the_claims_alpha_or_says_what_it_assumes(book):
@@ -419,7 +426,7 @@ def test_a_lone_layer_takes_the_claims_alpha_or_says_what_it_assumes(book):
 
 
 def test_the_quote_names_the_defaults_until_they_are_set(book):
-    assert "(target_yield=5.3%, yield_sd=8.4%, safety_probability=99.9%, years_to_pay=1, " in first_sheet(book)
+    assert "of target_yield=5.3%, yield_sd=8.4%, safety_probability=99.9%, years_to_pay=1, " in first_sheet(book)
     own = {"target_yield": 0.053, "yield_sd": 0.1, "safety_probability": 0.99, "years_to_pay": 1, "risk_free": 0.03}
     book.set(**{f"assumed_{name}": value for name, value in own.items()})
-    assert "\nNone.\n" in first_sheet(book)
+    assert "\N{BULLET}" not in first_sheet(book)

@@ -4,11 +4,12 @@ import math
 from collections.abc import Sequence
 from dataclasses import fields
 
-from engine.caution import Wording
+from engine.caution import Caution, Wording
 from engine.checks import roughly, show
 from engine.layers.cover import AnyLoss
 from engine.layers.units import HUGE_ATTACHMENT, TINY_ATTACHMENT, TINY_LAYER, Magnitude, OnUnit
 from engine.programme.assumptions import OPTIONAL, UNITS, written_default
+from engine.programme.headlines import HEADLINES, headline_of, in_order
 from engine.programme.methods import METHODS
 from engine.programme.rows import key_of
 from engine.programme.threshold import SLIGHTLY_BELOW, any_threshold, model_threshold
@@ -19,6 +20,7 @@ from workbooks.templates.live.lines import NONE, Rows, first_of, text
 from workbooks.templates.live.losses import COPY, Losses
 from workbooks.templates.live.terms import WEIGHTS
 
+Remark = tuple[str | Formula, str | Formula]
 _FIXED_BOOK = "the figures against a book are fixed, and their notes are carried as text"
 NOT_RESTATED: dict[Wording, str] = {
     OnPrice.REMOTE_LOSSES: "the copy cannot measure so far out, and says so for every unlimited layer on such a tail",
@@ -38,11 +40,18 @@ class _Cautions:
     def __init__(self, rows: Rows) -> None:
         self.rows = rows
         self.keys: list[str] = []
+        self.tests: dict[Caution, str] = {}
+        """The condition on which each is given."""
 
     def add(self, label: str, *cases: tuple[str, str], when: str = "c_sized") -> None:
         """Each case is a test and its words. `when` is the row that says whether to test a layer at all."""
-        self.keys.append(f"caution{len(self.keys)}")
-        self.rows.only(when).words(self.keys[-1], label, first_of([(test, _said(words)) for test, words in cases]))
+        self.keys.append(key := f"caution{len(self.keys)}")
+        tests = [f"{{{key}_case}}={n}" for n in range(1, len(cases) + 1)]
+        holding = first_of([(test, str(n)) for n, (test, _) in enumerate(cases, start=1)], "0")
+        self.rows.only(when).add(f"{key}_case", f"{label}: which case holds", holding, GENERAL)
+        each = [(test, words) for test, (_, words) in zip(tests, cases, strict=True)]
+        self.rows.only(when).words(key, "    its words", first_of([(test, _said(words)) for test, words in each]))
+        self.tests |= {words: test for test, words in each if isinstance(words, Caution)}
 
     def roughly(self, key: str, label: str, formula: str) -> str:
         """Add an amount, and give it as a caution prints it."""
@@ -63,19 +72,20 @@ class _Cautions:
         return f'the [IF({commas}=0,{{{key}}}&" premium is",{several})]'
 
 
-def sheet(book: Draft, count: int, loss: AnyLoss, losses: Losses, of_all: Sequence[str | Formula]) -> None:
-    """`of_all` are the sentences that are about no one layer. It adds the rows `noted` and `lines`."""
+def sheet(book: Draft, count: int, loss: AnyLoss, losses: Losses, of_all: Sequence[Remark]) -> None:
+    """`of_all` are the sentences on no one layer, whole and in short. It adds the row `noted`, and `_in_short`'s."""
     about = "Each caution is tested on the inputs as they stand. The first sheet and the Detail sheet show them whole."
     found = _Cautions(Rows.on_new_sheet(book, "Cautions", about, count, "priced"))
     rows = found.rows
     rows.heading("What is missing")
     found.add("Not priced", ('{refusal}<>""', "not priced: [{refusal}]"), when="used")
-    found.add("Not reached", ("{priced}=0", "[{unreached}]"), when="known")
     found.add("No technical premium", ('{why_technical}<>""', "no technical premium: [{why_technical}]"), when="priced")
     for method in METHODS:
         why = f"{{why_{key_of(method.name)}}}"
         own = f'AND(LEFT({why},{len(COPY)})="{COPY}",{why}<>{{why_technical}})'
         found.add(f"No {method.name} premium, in this copy", (own, f"no {method.name} premium: [{why}]"), when="priced")
+    refusals = list(found.keys)
+    found.add("Not reached", ("{priced}=0", OnPrice.UNREACHED()), when="known")
     rows.heading("The losses")
     _of_the_unit(found, Magnitude.of(loss), lone=losses.lone)
     _of_free_cover(found, lone=losses.lone)
@@ -89,6 +99,7 @@ def sheet(book: Draft, count: int, loss: AnyLoss, losses: Losses, of_all: Sequen
     rows.heading("The technical premium")
     _of_defaults(found)
     _grouped(found, of_all)
+    _in_short(found, refusals, len(of_all))
 
 
 def _of_the_unit(found: _Cautions, magnitude: Magnitude, *, lone: bool) -> None:
@@ -151,7 +162,7 @@ def _of_the_premiums(found: _Cautions, losses: Losses) -> None:
     found.add("Too cheap", ('{c_cheap}<>""', OnPrice.TOO_CHEAP(premiums=cheap, least=least, after=f"[{net}]")))
     if losses.endless_tail:
         words = f"{COPY} cannot tell how much of the premium is for very remote losses: give the layer a working limit"
-        found.add("Remote losses", ("{limited}=0", words))
+        found.add("Remote losses", ("{limited}=0", Caution(words, OnPrice.REMOTE_LOSSES.code)))
     found.add("No minimum", ("AND(using_minimum_rol>0,weights_given>0,{limited}=0)", OnPrice.NO_MINIMUM()))
 
 
@@ -224,7 +235,7 @@ def _of_defaults(found: _Cautions) -> None:
     )
 
 
-def _grouped(found: _Cautions, of_all: Sequence[str | Formula]) -> None:
+def _grouped(found: _Cautions, of_all: Sequence[Remark]) -> None:
     """Each sentence once, under the first layer that has it, after the names of all that do."""
     rows, layers = found.rows.only("used"), range(1, found.rows.count + 1)
     rows.heading("Each caution once, after the layers that have it")
@@ -243,7 +254,36 @@ def _grouped(found: _Cautions, of_all: Sequence[str | Formula]) -> None:
     page = rows.page
     page.heading("The whole programme")
     whole = page.down(len(of_all))
-    whole.line("of_all", "Cautions on no one layer", of_all, GENERAL, "cut text")
+    whole.line("of_all", "Cautions on no one layer", [whole for whole, _ in of_all], GENERAL, "cut text")
+    whole.line("of_all_short", "In short", [short for _, short in of_all], GENERAL, "cut text")
     own = [f'IF({{of_all@{n + 1}}}="","",CHAR(10)&{{of_all@{n + 1}}})' for n in range(len(of_all))]
     joined = "&".join([*own, *(f"{{lines@{n}}}" for n in layers)])
     page.figure("Every caution", "every_caution", f"=MID({joined},2,32000)", GENERAL, style="cut text")
+
+
+def _in_short(found: _Cautions, refusals: Sequence[str], remarks: int) -> None:
+    """It adds the rows `short_price` and `short_methods`, and the name `every_headline`."""
+    rows, layers = found.rows.only("used"), range(1, found.rows.count + 1)
+    lines: dict[str, list[str]] = {"price": [], "methods": [], "all": []}
+    for caution in in_order(found.tests):
+        headline, test = HEADLINES[caution.code], found.tests[caution]
+        tests = {"all" if headline.of_all else "price": test}
+        if headline.method:
+            weight = f"using_{WEIGHTS[headline.method]}"
+            tests = {"price": f"AND({test},{weight}>0)", "methods": f"AND({test},{weight}=0)"}
+        for place, test in tests.items():
+            lines[place].append(f'IF({test},CHAR(10)&{_said(headline_of(caution))},"")')
+    rows.heading("In short, for the first sheet")
+    for place, each in lines.items():
+        rows.words(f"short_{place}", f"Beside {place}", f"MID({'&'.join(each)},2,999)")
+    shared = first_of([(f'{{short_all@{n}}}<>""', f'CHAR(10)&{{short_all@{n}}}&"."') for n in layers])
+    rows.words("refused", "What is missing", "&".join(f"{{{key}_line}}" for key in refusals))
+    refused = (f"{{refused@{n}}}" for n in layers)
+    own = (f'IF({{of_all_short@{n + 1}}}="","",CHAR(10)&{{of_all_short@{n + 1}}})' for n in range(remarks))
+    rows.page.figure(
+        "On no one layer",
+        "every_headline",
+        f"=MID({'&'.join([*refused, *own, shared])},2,32000)",
+        GENERAL,
+        style="cut text",
+    )

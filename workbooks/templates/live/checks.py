@@ -58,8 +58,7 @@ def guide(book: Draft, losses: Losses) -> None:
         [
             "On the Inputs sheet, change any layer, term, quote, cost or assumption, or add a layer in a spare row. "
             "The prices and the cautions follow. For several reinstatement rates, type them as 100%/50%.",
-            "Whoever has riskload can turn this copy back into a programme, with your changes: Restore on the ribbon, "
-            "or riskload share --restore.",
+            "Whoever has riskload can turn this copy back into a programme, with your changes: press Restore.",
         ],
         {},
         [

@@ -49,7 +49,7 @@ def is_live(package: Package) -> bool:
 def live_copy(functions: Functions, given: Submission, folder: Path = Path(), origin: Origin = _NO_ORIGIN) -> LiveCopy:
     """`functions` are the add-in's, by name. A file that the programme names is looked for in `folder` too."""
     checks.require(len(given.layers) <= _MOST_LAYERS, "a live copy has room for {} layers", _MOST_LAYERS)
-    given = _with_files_read(_with_files_found(given, folder))
+    given = _with_files_read(with_files_found(given, folder))
     reading = build_loss(given.losses, split_terms(given.reading)[1])
     losses = sheets.losses_of(reading, given.layers)
     match = Filled(sheets.new_draft(), functions, given).matched
@@ -71,7 +71,7 @@ def live_copy(functions: Functions, given: Submission, folder: Path = Path(), or
     notes = [losses.accuracy, *origin.notes()]
     for layer, own in zip(given.layers, found, strict=True):
         if faults := comparison.faults(own):
-            advice = faults[0].reason or "Use plain share"
+            advice = faults[0].reason or "Use plain Share"
             copy = f"the live copy{_folded(reading)}"
             raise InputError(f"nothing was written, because for {layer.name} {copy} {faults[0].words}. {advice}")
         if lacking := [each.label for each in own if each.label.endswith("premium")]:
@@ -79,7 +79,7 @@ def live_copy(functions: Functions, given: Submission, folder: Path = Path(), or
     workbook = written(book, values)
     if len(workbook) > MOST_BYTES:
         size = f"{len(workbook) / 1e6:.0f} MB, and the most is {MOST_BYTES / 1e6:.0f}"
-        raise InputError(f"the live copy is too large to mail, at {size}: use fewer layers, or plain share")
+        raise InputError(f"the live copy is too large to mail, at {size}: use fewer layers, or plain Share")
     if match:
         notes.append("It keeps the parameters that match the market now, and does not match again.")
     return LiveCopy(workbook, notes)
@@ -108,7 +108,7 @@ def _compared(book: Draft, values: Values, place: int, price: LayerPrice, tolera
     return comparison.differences(shown, reasons, price, tolerance)
 
 
-def _with_files_found(given: Submission, folder: Path) -> Submission:
+def with_files_found(given: Submission, folder: Path) -> Submission:
     def found(part: Part) -> Part:
         path = sheets.file_in(part.rows)
         if path is None or path.is_file():
@@ -144,4 +144,4 @@ def _with_files_read(given: Submission) -> Submission:
 
 def restored(functions: Functions, given: Submission, folder: Path = Path()) -> bytes:
     """The add-in's programme, with the inputs that a live copy now has."""
-    return render(programme.draft(functions, _with_files_found(given, folder)))
+    return render(programme.draft(functions, with_files_found(given, folder)))

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from engine import Assumptions, EventModel, Layer, YearTable
+from engine.caution import finding
 from engine.checks import InputError
 from engine.losses.curve import ExceedanceCurve
 from engine.losses.discrete import Discrete
@@ -32,6 +33,7 @@ MARK = "riskload_live"
 _LEAST_RATES = 4
 _FIXED = "In a live copy this table is fixed. It is kept for the record, and for Restore."
 _NO_RATE_CHANGE = "The expiring layers: an input has changed, and the rate change needs the add-in, so it is n/a."
+_RATED = "The losses: they were selected in a renewal. Its basis and its cautions are on the Detail sheet."
 _NO_WORTH = "The index clause: the prices follow it, but an input has changed, and its worth needs the add-in."
 _NOT_MATCHED_AGAIN = (
     "The market: an input has changed, and this copy cannot match the methods again. "
@@ -43,7 +45,7 @@ def losses_of(reading: Reading, layers: Sequence[Layer]) -> Losses:
     loss = reading.loss
     model = loss.model if isinstance(loss, ExceedanceCurve) else loss
     if any(layer.terms.event_limit for layer in layers):
-        raise InputError("a live copy cannot follow event_limit=, which applies a layer to each claim: use plain share")
+        raise InputError("a live copy cannot follow event_limit=, which applies a layer to each claim: use plain Share")
     if isinstance(model, Sources):
         return losses_of_sum(model, layers)
     if isinstance(model, SumOfTotals):
@@ -57,7 +59,6 @@ def draft(filled: Filled, reading: Reading, losses: Losses, matched: Assumptions
     """`filled` is on a new draft. `matched` are the assumptions that were matched to the market, if any were."""
     book, given, count = filled.book, filled.given, filled.count
     book.names[MARK] = book.names.pop("riskload_unbound")
-    filled.caution_lines += 2 * len(origin.remarks.splitlines())
     stretches = max(_LEAST_RATES, *(len(layer.terms.reinstatement_rates) for layer in given.layers))
     summary.sheet(filled, f"A live copy: change the Inputs sheet, and the prices follow. {losses.accuracy}")
     inputs.sheet(filled, "Change any yellow cell but how the losses are read: in a live copy, the losses are fixed.")
@@ -72,6 +73,7 @@ def draft(filled: Filled, reading: Reading, losses: Losses, matched: Assumptions
     prices.sheet(book, count, stretches, losses)
     implied.sheet(book, count, stretches, losses)
     cautions.sheet(book, count, reading.loss, losses, _of_all(reading.cautions_on(given.layers), matched))
+    workings.headlines(filled, {place: f"{{short_{place}}}" for place in ("price", "methods")}, "every_headline")
     summary.layout_sheet(filled, "the market as it stood when this copy was made")
     page = checks.sheet(filled)
     page.heading("If it was made from a renewal")
@@ -104,13 +106,15 @@ def _parameters(matched: Assumptions | None) -> dict[str, float]:
     return {name: getattr(matched, name) for name in moved if getattr(matched, name) is not None}
 
 
-def _of_all(of_losses: Sequence[str], matched: Assumptions | None) -> list[str | Formula]:
+def _of_all(of_losses: Sequence[str], matched: Assumptions | None) -> list[cautions.Remark]:
     changed = f'AND(match_market="yes",NOT(as_sent),{str(matched is not None).upper()})'
-    found: list[str | Formula] = [Formula(f'=IF({changed},{text(_NOT_MATCHED_AGAIN)},"")')]
+    found = [Formula(f'=IF({changed},{text(_NOT_MATCHED_AGAIN)},"")')]
     expiring = "AND(NOT(as_sent),COUNTA({expiring:})>1)"
     found.append(Formula(f'=IF({expiring},{text(_NO_RATE_CHANGE)},"")'))
     found.append(Formula(f'=IF(AND(NOT(as_sent),ISNUMBER(tail_index_clause)),{text(_NO_WORTH)},"")'))
     if matched and matched.unmatched:
         words = f"Every layer: {OnPrice.UNMATCHED(methods=matched.unmatched)}."
         found.append(Formula(f'=IF(match_market="yes",{text(words)},"")'))
-    return found + [Formula(f'={REMARKS}&""')] + [f"The losses: {caution.rstrip('.')}." for caution in of_losses]
+    rated = Formula(f'={REMARKS}&""'), Formula(f'=IF(LEN({REMARKS})>0,{text(_RATED)},"")')
+    read = [(f"The losses: {caution.rstrip('.')}.", f"The losses: {finding(caution)}.") for caution in of_losses]
+    return [*zip(found, found, strict=True), rated, *read]

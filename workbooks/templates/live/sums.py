@@ -23,7 +23,7 @@ _SIMULATED, _CLUSTERED = 1000, 0.1
 _AS_POISSON = " It takes the simulated years' events as Poisson, which was checked only for the layers as sent."
 _NEITHER = (
     "a live copy of several sources needs them all to be Poisson events or years simulated as such, or all to be "
-    "short tables of years, or every layer to be on the year's total: use plain share"
+    "short tables of years, or every layer to be on the year's total: use plain Share"
 )
 
 
@@ -33,7 +33,7 @@ def losses_of_sum(loss: Sources, layers: Sequence[Layer]) -> Losses:
     if loss.attritional:
         raise InputError(
             "a live copy of several sources cannot follow a per-event layer beside an attritional total: "
-            "leave that source out, or use plain share"
+            "leave that source out, or use plain Share"
         )
     if table := _every_combination(loss.events):
         years = Years(table, layers)

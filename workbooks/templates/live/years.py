@@ -194,5 +194,5 @@ def _floor(index: Ints, amounts: Floats, lowest_attachment: float) -> float:
     raise InputError(
         f"the table is too large to mail: a live copy holds {MOST_YEARS:,} years with a loss and {MOST_EVENTS:,} "
         f"events, so here it could price attachments from {show(floor)}, and the lowest is {show(lowest_attachment)}. "
-        "Leave out the lower layers, or use plain share"
+        "Leave out the lower layers, or use plain Share"
     )

@@ -37,7 +37,7 @@ def draft(cedent: str, layers: Sequence[Offered], treaty: Treaty = _NO_TREATY) -
     checks.require(
         any(x.layer.quote is not None for x in layers),
         "no layer has a quote, and an offer never shows a technical premium: type the premiums that you offer as the "
-        'quotes on the Inputs sheet, or price with them, as in --layer "5m xs 5m, quote=15%"',
+        'quotes on the Inputs sheet (on the command line, price with --layer "5m xs 5m, quote=15%")',
     )
     book = Draft("offer")
     page = Sheet(book, "Offer", [1.5, *_widths(treaty).values(), _MARGIN], portrait=True)

@@ -25,6 +25,7 @@ def draft(functions: Functions, given: Submission | None = None) -> Draft:
     tables.own_book(filled)
     results.sheet(filled)
     workings.sheet(filled)
+    workings.headlines(filled, results.headlines(), results.whole("summary"))
     summary.layout_sheet(filled)
     checks.sheet(filled)
     guide.sheet(filled.book)

@@ -31,8 +31,10 @@ def sheet(filled: Filled) -> None:
 def extents(filled: Filled, page: Sheet) -> None:
     """Define WORD_table and WORD_cells for each pasted table, and all_read."""
     page.heading("The part of each pasted table's sheet that is read: it grows with the table")
-    page.labelled("Room for titles and gaps: rows", "spare_rows", _SPARE_ROWS, "input", MONEY)
-    page.labelled("Room for gaps: columns", "spare_columns", _SPARE_COLUMNS, "input", MONEY)
+    page.input(
+        "Room for titles and gaps: rows", "spare_rows", _SPARE_ROWS, MONEY, None, "beyond those filled, such as 200"
+    )
+    page.input("Room for gaps: columns", "spare_columns", _SPARE_COLUMNS, MONEY, None, "beyond those filled, such as 4")
     for word, (name, rows) in filled.tables.items():
         _extent(page, word, name, rows)
     read = ",".join(f"COUNTA({word}_table)={word}_cells" for word in filled.tables)
@@ -70,4 +72,6 @@ def _totals(filled: Filled, page: Sheet) -> None:
     priced = page.put(page.row, 4, Formula(f'=IF(ISTEXT(TERMS(0)),{now.cells},"")', [[joined]]), "long value")
     page.heights[page.row], page.row = 36, page.row + 1
     changed = Formula(f"=OR({watch.differ('{now:}', '{then:}')},{now.cells}<>{priced.cells})", [[False]])
+    missing = Formula(f"=ISERROR(TERMS(0*COUNT({{now:}},{now.cells})))", [[False]])  # it is asked again after any edit
+    page.labelled("The add-in is missing", "addin_missing", missing, "fixed")
     page.labelled("Changed since", "inputs_changed", changed, "fixed")

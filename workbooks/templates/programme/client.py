@@ -19,7 +19,8 @@ from workbooks.xlsx.package import Package
 
 _SHOWS_ALL = (
     "It shows your losses, your assumptions and every technical price. "
-    "For a client, send an offer instead: Client Offer on the ribbon, or riskload share --client."
+    "For a client, send an offer instead: press Client Offer on the ribbon "
+    "(on the command line, riskload share --client)."
 )
 _FORMAT_1_QUOTES = 7
 """How many columns they are after the limits."""

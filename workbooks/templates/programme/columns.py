@@ -66,6 +66,8 @@ def sheet(filled: Filled, choosers: Sequence[Chooser]) -> None:
 def _table(filled: Filled, page: Sheet, chooser: Chooser) -> None:
     word, roles, names = chooser.word, _roles(chooser.kind), filled.book.names
     page.heading(f"The {chooser.sheet} sheet")
+    page.put(page.row, 4, "one of its headings, such as Amount", "unit")
+    page.row += 1
     table = page.down(len(roles))
     table.line("", "Role", [choice.role for choice in roles], GENERAL, "label")
     taken = f'=IFERROR({{{word}_taken}}&"","")'

@@ -26,8 +26,8 @@ def sheet(filled: Filled) -> None:
     page.heading(CHANGES_HEADING)
     header(table)
     _figures(filled, table, "change", "price", results.CHANGES, "{used}*all_read=1")
-    _notes(filled, page)
     _about_all(filled, page)
+    _notes(filled, page)
     page.breaks.append(page.row)
     page.heading("Against your book, if there is one on the Book sheet")
     header(table)
@@ -92,9 +92,7 @@ def labelled_text(page: Sheet, label: str, name: str, formula: Formula | str, le
 
 def _about_all(filled: Filled, page: Sheet) -> None:
     page.heading("The whole programme")
-    # A layer's terms have their own error, which Why This Error can explain.
-    cautions = f"IF(SUMPRODUCT(--ISERROR({{terms:}}))>0,NA(),{results.text('price', 'cautions')})"
-    labelled_text(page, "Cautions", "cautions", Formula(f'=IF(all_read=1,{cautions},"")'), 8, filled.cautions)
+    labelled_text(page, "Cautions", "cautions", Formula("=" + results.whole("cautions")), 8, filled.cautions)
     labelled_text(page, "Matched assumptions", "matched", Formula('=match_result&""'), 2, filled.matched)
     labelled_text(page, "The losses are", "loss_kind", Formula("=" + results.text("read", "kind")), 1)
     adjusted = f'=IF(COUNT(priced_expected_loss)>0,{results.text("read", "adjustments")},"")'

@@ -21,6 +21,8 @@ Functions = Mapping[str, Callable[..., Any]]
 MISSING = "n/a"
 SHARED = "NOT(_xlfn.ISFORMULA({price_expected_loss@1}))"
 """The condition that a workbook is a shared copy."""
+LIABILITY = 'business="liability"'
+"""The condition that a renewal is switched to liability."""
 TERM_KEYS = ("aad", "aal", "reinstatements", "rate", "share")
 
 
@@ -55,8 +57,8 @@ class Filled:
         self.checks: list[tuple[str, str]] = []
         self.other_terms: Sequence[str] = ("event_limit", "of_premium")
         """The columns, beyond `TERM_KEYS`, that are terms of the price."""
-        self.caution_lines = 8
-        """The least room that the first sheet keeps for cautions."""
+        self.switched = book.template == "renewal"
+        """Whether the long tail's inputs show, and count, only under `LIABILITY`."""
         book.names["riskload_unbound"] = "1"
 
     def watch(self, label: str, area: Area) -> None:
@@ -97,8 +99,7 @@ class Filled:
     @cached_property
     def terms(self) -> list[str]:
         def other(layer: dict[str, Cell]) -> str:
-            cells = {key: layer[key] for key in self.other_terms} | self.long_tail
-            return ", ".join(f"{key}={cell}" for key, cell in cells.items() if cell is not None)
+            return ", ".join(f"{key}={layer[key]}" for key in self.other_terms if layer[key] is not None)
 
         return [self.functions["TERMS"](*(layer[key] for key in TERM_KEYS), other(layer)) for layer in self.layers]
 
@@ -111,7 +112,9 @@ class Filled:
         """The arguments of PRICE_PROGRAMME before its assumptions."""
         attachments, limits = (self.padded([layer[key] for layer in self.layers]) for key in ("attachment", "limit"))
         quotes = self.padded([layer.quote for layer in self.given.layers])
-        return self.given.losses, attachments, limits, self.given.reading, self.padded(self.terms), quotes
+        tail = "".join(f", {word}={cell}" for word, cell in self.long_tail.items() if cell is not None)
+        terms = self.padded([own + tail for own in self.terms])
+        return self.given.losses, attachments, limits, self.given.reading, terms, quotes
 
     @cached_property
     def matched(self) -> str:

@@ -22,8 +22,8 @@ def sheet(book: Draft) -> None:
             "On the Inputs sheet, type each quote as a rate on line or as money, and give the methods their weights in "
             "the technical premium. Set Match the market to yes to see which layer is the best paid.",
             "To the right of the quotes are each layer's event limit and expiring terms. For a stop loss such as "
-            "30% xs 105%, type its premium there. Growth, covers that inure, and the slip's details are at the foot "
-            "of Inputs.",
+            "30% xs 105%, type its premium there. Growth, covers that inure, the slip's details, the payout and any "
+            "index clause are at the foot of Inputs.",
             "You may insert, delete, sort or move the layers' rows. Only as many rows are read as there were at first.",
             "To price against your own book, paste its losses on the Book sheet: a year table on the same years, or "
             "an event table on the same event ids. Its figures use your own target return, and never a matched one.",
@@ -40,7 +40,9 @@ def sheet(book: Draft) -> None:
             "applies to the year's total.",
             " ".join(f"{method.name} {method.summary}." for method in METHODS),
             "Reinstatement premiums are in proportion to the cover used, and not to time. Loss ratios count them.",
-            "A rate on line is on the limit. For a stop loss, or where the aggregate limit is less, it is on that.",
+            "With a payout, every premium is discounted at the risk-free rate. The expected loss is not.",
+            "A rate on line is on the limit as it is written. For a stop loss, or where the aggregate limit is less, "
+            "it is on that.",
             "In the tower's picture, thin layers are enlarged, overlaps are stacked, and stop losses are on top.",
             "The return-period chart shows quantiles of the year's total. On a table of years, catastrophe models "
             "and LOSS_EP rank one year higher.",

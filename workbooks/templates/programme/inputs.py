@@ -28,9 +28,49 @@ LAYER_COLUMNS: dict[str, tuple[str, str, str, Limits | None]] = {
     "premium_rate": ("premium_rates", "or as a rate on premium", FINE_PERCENT, _PART),
     "event_limit": ("event_limits", "Event limit, or unlimited", "money", None),
     "of_premium": ("of_premiums", "A stop loss in % of this premium", "money", OPTIONAL),
-    "expiring": ("expiring_layers", "Expiring layer, such as 5m xs 4m at 17% ROL", TEXT, None),
+    "expiring": ("expiring_layers", "Expiring layer", TEXT, None),
 }
 """Each column's defined name, label, format and limits, by its key. Those after the quotes are new in format 3."""
+_EXAMPLES = {
+    "name": "optional, such as Layer 1",
+    "limit": "such as 5,000,000. Blank is unlimited",
+    "attachment": "where it starts, such as 4,000,000",
+    "aad": "kept each year, such as 1,000,000",
+    "aal": "the most a year, such as 9,000,000",
+    "reinstatements": "such as 2, or 1@100%. Blank is unlimited and free",
+    "rate": "such as 100%",
+    "share": "ours, such as 25%",
+    "quote_rate": "over the limit, such as 12%",
+    "quote": "upfront, such as 600,000",
+    "premium_rate": "for 100%, such as 2.5%",
+    "event_limit": "if per risk, such as 9,000,000",
+    "of_premium": "such as 50,000,000",
+    "expiring": "last year's, with its quote, such as 5m xs 4m at 17% ROL",
+}
+"""What stands above each column's heading."""
+_PLAIN = {
+    "brokerage": "the broker's part of every premium, such as 10%",
+    "expenses": "our own costs, as a part of every premium, such as 3%",
+    "minimum_rol": "the least technical premium, over the limit, such as 1.5%",
+    "subject_premium": "the cedent's premium for the business covered (GNPI), such as 80,000,000",
+    "unmatched": "the methods that matching could not fit, such as Butsic",
+    "target_return": "Kreps 1990: the return wanted on the capital that the layer needs",
+    "z": "Kreps 1990: how many standard deviations of loss that capital covers",
+    "correlation": "Kreps 1990: how closely the layer moves with our other business, from -1 to 1",
+    "target_yield": "Kreps investment: what our capital could earn a year elsewhere",
+    "yield_sd": "Kreps investment: how far that yield swings from year to year",
+    "safety_probability": "Kreps investment: the chance that the money set aside covers the loss",
+    "years_to_pay": "Kreps investment: when the loss is paid, unless there is a payout",
+    "risk_free": "the yearly yield of government bonds, which discounts the losses",
+    "limit_held": "Kreps investment: the least part of the limit that is set aside, such as 100%",
+    "load": "Butsic: how much larger the market takes every loss to be",
+    "line_capital_ratio": "Butsic: the capital held for each 1 of expected loss in this line of business",
+    "line_factor": "Butsic: how fast that capital grows with a layer's riskiness",
+    "tax_rate": "Butsic: the tax on the income of that capital",
+    "r": "PH (proportional hazard): 1 charges nothing for risk, and less charges more",
+    "multiple": "Multiple: how many times the expected loss, such as 2.2",
+}
+"""Each assumption in an underwriter's words. One that is not here has its method's."""
 QUOTE_KEYS = ("quote_rate", "quote", "premium_rate")
 
 
@@ -38,16 +78,19 @@ def sheet(
     filled: Filled, subtitle: str = "Paste the losses on the Losses sheet, or type a model there, in A1."
 ) -> None:
     given = filled.given
-    page = filled.book.sheet("Inputs", "Inputs", subtitle, 23, [13, 13, 12, 12, 14, 15, 8, 11, 13, 10, 12, 13, 26])
-    page.portrait = True
+    page = filled.book.sheet("Inputs", "Inputs", subtitle, 22, [12, 12, 11, 11, 14, 8, 7, 10, 11, 9, 11, 11, 24])
     page.heading("The submission")
-    for label, name, text, hint in (
-        ("Cedent", "cedent", given.cedent, ""),
-        ("How to read the losses", "reading", given.reading, "such as years=10000, or basis=oep"),
-        ("How to read your book", "book_reading", given.book_reading, "if you have pasted one on the Book sheet"),
-    ):
-        page.put(page.row, 7, hint or None, "unit")
-        page.labelled(label, name, text or None, "input text", TEXT, span=4)
+    slip.text_input(
+        page, "Cedent", "cedent", given.cedent, "the insurer whose treaty this is, such as Example Insurance"
+    )
+    if filled.switched:
+        hint = "liability shows the inputs for a long tail and for policy limits, and property hides and ignores them"
+        page.input("Business", "business", "property", GENERAL, Limits(choices=("property", "liability")), hint)
+        filled.words["business"] = "property"
+    hint = "what the table cannot say for itself, such as years=10000"
+    slip.text_input(page, "How to read the losses", "reading", given.reading, hint)
+    hint = "the same for any table on the Book sheet, such as years=10000"
+    slip.text_input(page, "How to read your book", "book_reading", given.book_reading, hint)
     filled.words |= {"reading": given.reading, "book_reading": given.book_reading}
     _layers(filled, page)
     _assumptions(filled, page)
@@ -55,7 +98,11 @@ def sheet(
 
 
 def _layers(filled: Filled, page: Sheet) -> None:
-    page.heading("Layers (a blank limit is unlimited; blank reinstatements are free and unlimited)")
+    page.heading("The layers")
+    page.heights[page.row] = 40
+    for column, key in enumerate(("name", *LAYER_COLUMNS), start=2):
+        page.put(page.row, column, _EXAMPLES[key], "example")
+    page.row += 1
     table = page.down(filled.count, slot="slot")
     names = table.line("name", "Name", filled.padded(filled.given.names), TEXT, "input text")
     filled.book.names["layer_names"] = names.area()
@@ -82,19 +129,11 @@ def _assumptions(filled: Filled, page: Sheet) -> None:
     given, values = filled.given, filled.assumptions
     page.heading("The market")
     switch = "yes" if given.match else "no"
-    moved = "yes moves " + ", ".join(filter(None, (m.parameter for m in METHODS if not m.on_request))).replace("_", " ")
-    page.input(
-        "Match the market",
-        "match_market",
-        switch,
-        GENERAL,
-        Limits(choices=("no", "yes")),
-        f"{moved} until each method's total is the quotes'",
-    )
+    hint = "yes sets each method so that its total is the quotes' total, which shows the best paid layer"
+    page.input("Match the market", "match_market", switch, GENERAL, Limits(choices=("no", "yes")), hint)
     ratio = Limits(0.01, 1.99, optional=True)
-    page.input(
-        "At this loss ratio", "match_loss_ratio", given.loss_ratio, PERCENT, ratio, "to match in place of the quotes"
-    )
+    hint = "to match in place of the quotes, such as 45%"
+    page.input("At this loss ratio", "match_loss_ratio", given.loss_ratio, PERCENT, ratio, hint)
     filled.words["match_market"] = switch
     filled.watch("loss ratio", Area(page.name, page.row - 1, 3))
 
@@ -103,9 +142,10 @@ def _assumptions(filled: Filled, page: Sheet) -> None:
         filled.watch(block, Area(page.name, page.row, 3, len(names)))
         for name in names:
             unit, label = UNITS.get(name, "ratio"), name.replace("_", " ")
-            limits, hint = _PART, _MEANINGS.get(name, "")
+            weight = f"how much {name.removesuffix(' weight')} counts in the technical premium, such as 50%"
+            limits, hint = _PART, _PLAIN.get(name, _MEANINGS.get(name, weight))
             if name in UNITS and name not in OPTIONAL_ASSUMPTIONS:
-                limits, hint = Limits(-1, 1000, optional=True), f"blank is {written_default(name)}. {hint}"
+                limits, hint = Limits(-1, 1000, optional=True), f"{hint}, such as {written_default(name)}"
             elif name in ON_REQUEST:
                 limits = Limits(0.01, 1000, optional=True)
             allowed = {"money": OPTIONAL, "text": None}.get(unit, limits)
@@ -117,7 +157,8 @@ def _assumptions(filled: Filled, page: Sheet) -> None:
     words = ["unmatched"] if values["unmatched"] else []
     add("costs and weights", [name for name in values if name not in (*_OF_METHODS, *amounts, "unmatched")] + words)
     add("subject premium", amounts)
-    page.heading("The methods (a blank takes the papers' example, which is not market advice: type your own)")
+    page.breaks.append(page.row + 1)
+    page.heading("The methods (a blank takes the example beside it, which is a paper's, and not market advice)")
     add("assumptions", [name for name in values if name in _OF_METHODS and name not in amounts])
     filled.book.names["assumptions"] = Area(page.name, top, 2, page.row - top, 2)
     each = ",".join(name for name in filled.book.names if name.startswith("assumed_"))

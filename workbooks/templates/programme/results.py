@@ -22,7 +22,7 @@ PRICED = {label: row.unit for label, row in ROWS.items()}
 CHANGES = dict.fromkeys(CHANGE_FIGURES, "ratio")
 AGAINST_BOOK = {label: row.unit for label, row in BOOK_ROWS.items() if label not in ("expected loss", "sd")}
 _PARTS = {
-    "price": {"notes": 12, "cautions": 32},
+    "price": {"notes": 12, "cautions": 32, "summary": 8, "price headlines": 2, "methods headlines": 1},
     "joined": {"notes": 6},
     "read": {"kind": 3, "adjustments": 2, "all": 16},
 }
@@ -33,7 +33,17 @@ _OWN = "{sent_terms:},{sent_quote:}"
 
 def text(block: str, item: str, layer: int = 1) -> str:
     """A formula for a long text, put together again."""
-    return "&".join(f"{{{block}_{item}_part_{n + 1}@{layer}}}" for n in range(_PARTS[block][item]))
+    return "&".join(f"{{{block}_{_key(item)}_part_{n + 1}@{layer}}}" for n in range(_PARTS[block][item]))
+
+
+def whole(item: str) -> str:
+    """A formula for a text on all the layers. A layer's terms have their own error, which Why This Error explains."""
+    return f'IF(all_read=1,IF(SUMPRODUCT(--ISERROR({{terms:}}))>0,NA(),{text("price", item)}),"")'
+
+
+def headlines() -> dict[str, str]:
+    """A formula for each place's short lines, for the layer in whose column it stands."""
+    return {place: text("price", f"{place} headlines").replace("@1", "") for place in ("price", "methods")}
 
 
 def sheet(filled: Filled) -> None:
@@ -98,13 +108,14 @@ def _arguments(filled: Filled, table: Across) -> None:
     table.line("sent_expiring", "Expiring", '=IF({used}=1,{expiring}&"","")', GENERAL, "fitted value")
     page.heights[page.row] = 72
     others = (slip.term(f"{key}=", f"{{{key}}}") for key in filled.other_terms)
-    other = f"MID({'&'.join([*others, 'long_tail_terms'])},3,4000)"
+    other = f"MID({'&'.join(others)},3,200)" if filled.other_terms else '""'
     call = f'=IF({{used}}=1,TERMS({{c_aad}},{{c_aal}},{{c_reinstatements}},{{c_rate}},{{c_share}},{other}),"")'
     terms = [Formula(call, [[text]]) for text in filled.padded(filled.terms, "")]
     table.line("terms", "Terms", terms, GENERAL, "long value")
     page.heights[page.row] = 15.1
     # As text, so that in any program one layer's error leaves the others priced.
-    table.line("sent_terms", "Those, or their error", '=IFERROR({terms},"#VALUE!")', GENERAL, "cut text")
+    sent = '=IF({used}=1,IFERROR({terms}&long_tail_terms,"#VALUE!"),"")'
+    table.line("sent_terms", "With any long tail", sent, GENERAL, "cut text")
     for label, name, word, more in (
         ("the losses", "reading", "loss", "&treaty_terms"),
         ("the book", "book_reading", "book", ""),

@@ -46,7 +46,10 @@ class SavedProgramme:
         self.book = FileBook(self._package)
         self.template = (self.book.defined("riskload_template") or "").strip('"')
         if self.template not in _PRICED:
-            raise InputError("this workbook is not a programme: make one with riskload new programme, or price --out")
+            raise InputError(
+                "this workbook is not a programme: make one with New from Template "
+                "(on the command line, riskload new programme)"
+            )
         version = self.book.defined("riskload_format") or ""
         if not version.isdecimal() or int(version) > _PRICED[self.template]:
             raise InputError("this workbook is from a later riskload: upgrade to read it")
@@ -57,6 +60,8 @@ class SavedProgramme:
         assumed = self._assumptions()
         shared, reading = split_terms(text := self._reading("reading", "loss", treaty))
         tail = {word: cell for word in long_tail.WORDS if not is_blank(cell := self._input(f"tail_{word}"))}
+        if self.book.defined("business") and self._text("business").lower() != "liability":
+            tail = {}
         of_layers = shared | term_settings(", ".join(f"{word}={_as_text(cell)}" for word, cell in tail.items()))
         rows = [(n, row) for n, row in enumerate(self._layer_rows(), start=1) if _in_use(row)]
         checks.require(bool(rows), "the programme has no layers: give one a limit or an attachment on the Inputs sheet")

@@ -6,7 +6,7 @@ from engine.checks import InputError
 from engine.notation import syntax
 from workbooks.layout.draft import FINE_PERCENT, GENERAL, PERCENT, TEXT, Formula, Limits, Sheet
 from workbooks.templates.programme import long_tail
-from workbooks.templates.programme.filled import Filled
+from workbooks.templates.programme.filled import LIABILITY, Filled
 from workbooks.xlsx.addresses import Area
 from workbooks.xlsx.values import DAY_ZERO, Cell, is_blank, plain_number
 
@@ -14,13 +14,13 @@ _GROWTH, _DATE = Limits(-0.9, 1, optional=True), Limits(36_526, 73_050, optional
 """The dates are those of this century."""
 _DAY = "d mmm yyyy"
 DETAILS: dict[str, tuple[str, str, Limits | None, str]] = {
-    "currency": ("Currency", TEXT, None, "such as EUR"),
-    "period": ("Period", TEXT, None, "such as 12 months from 1 January 2027"),
-    "date": ("Date of the quote", _DAY, _DATE, "shown on the Quote and on the offer"),
+    "currency": ("Currency", TEXT, None, "that of every amount, such as EUR"),
+    "period": ("Period", TEXT, None, "what the treaty covers, such as 12 months from 1 January 2027"),
+    "date": ("Date of the quote", _DAY, _DATE, "for the Quote and the offer, such as 15 Nov 2026"),
     "deposit": ("Minimum and deposit", PERCENT, Limits(0.01, 1, optional=True), "as a part of each quote, such as 80%"),
     "instalments": ("Instalments", GENERAL, Limits(1, 12, optional=True), "in which that is paid, such as 4"),
-    "subjectivities": ("Subjectivities", TEXT, None, "what the offer depends on"),
-    "lapses": ("The offer lapses on", _DAY, _DATE, "the last day on which it can be taken"),
+    "subjectivities": ("Subjectivities", TEXT, None, "what the offer depends on, such as audited figures"),
+    "lapses": ("The offer lapses on", _DAY, _DATE, "the last day on which it can be taken, such as 31 Dec 2026"),
 }
 """The label, format, limits and hint of each field of a `Slip`. Its cell's name is slip_ and the field's."""
 
@@ -29,24 +29,44 @@ def inputs(filled: Filled, page: Sheet) -> None:
     given = filled.given
     page.heading("Growth, and covers that inure (optional)")
     page.input("Growth in the losses", "loss_growth", None, PERCENT, _GROWTH, "since they were modelled, such as 8%")
-    _text(page, "Covers that inure", "inuring_covers", "", "in order, such as 5m xs 4m; 25%")
-    page.input("Growth since last year", "expiring_growth", given.growth, PERCENT, _GROWTH, "for the rate change alone")
+    text_input(
+        page,
+        "Covers that inure",
+        "inuring_covers",
+        "",
+        "other reinsurance that pays first, in order, such as 5m xs 4m; 25%",
+    )
+    page.input(
+        "Growth since last year",
+        "expiring_growth",
+        given.growth,
+        PERCENT,
+        _GROWTH,
+        "in the exposure, for the rate change alone, such as 5%",
+    )
     filled.watch("growth", filled.book.area("loss_growth"))
     filled.watch("growth since last year", filled.book.area("expiring_growth"))
     filled.words["inuring_covers"] = ""
-    _long_tail(filled, page)
     page.heading("The slip (optional, and no price depends on it)")
     for name, (label, form, limits, hint) in DETAILS.items():
         if limits is None:
-            _text(page, label, f"slip_{name}", getattr(given.slip, name), hint)
+            text_input(page, label, f"slip_{name}", getattr(given.slip, name), hint)
         else:
             page.input(label, f"slip_{name}", getattr(given.slip, name), form, limits, hint)
+    top = page.row
+    _long_tail(filled, page)
+    if filled.switched:
+        page.marked.append(
+            (Area(page.name, top, 2, page.row - top, len(page.widths) - 1), f"=NOT({LIABILITY})", "hidden")
+        )
 
 
 def _long_tail(filled: Filled, page: Sheet) -> None:
     cells, part = filled.long_tail, Limits(0, 1, optional=True)
     page.heading("Long tail (optional)")
-    _text(page, "Payout", "tail_payout", cells["payout"], "paid in each year, or cumulative, such as 10%/30%/60%")
+    text_input(
+        page, "Payout", "tail_payout", cells["payout"], "the part paid each year, such as 10%/30%/60%, or cumulative", 7
+    )
     filled.words["tail_payout"] = cells["payout"]
     filled.watch("index clause", Area(page.name, page.row, 3, 3))
     for word, limits, hint in (
@@ -61,9 +81,9 @@ def _long_tail(filled: Filled, page: Sheet) -> None:
         page.input(word.replace("_", " ").capitalize(), f"tail_{word}", cells[word], FINE_PERCENT, limits, hint)
 
 
-def _text(page: Sheet, label: str, name: str, text: str, hint: str) -> None:
-    page.put(page.row, 7, hint, "unit")
-    page.labelled(label, name, text or None, "input text", TEXT, span=4)
+def text_input(page: Sheet, label: str, name: str, text: str, hint: str, span: int = 4) -> None:
+    page.put(page.row, 3 + span, hint, "unit")
+    page.labelled(label, name, text or None, "input text", TEXT, span=span)
 
 
 def number_text(cell: str) -> str:
@@ -77,7 +97,7 @@ def term(word: str, cell: str, value: str = "", wanted: str = "") -> str:
     return f'IF({wanted}LEN({cell})>0,", {word}"&{value},"")'
 
 
-def workings(page: Sheet) -> None:
+def workings(filled: Filled, page: Sheet) -> None:
     scale = f'IF(N(loss_growth)=0,"",", scale="&{number_text("(1+loss_growth)")})'
     covers = 'IF(LEN(TRIM(inuring_covers))=0,"",", inuring="&SUBSTITUTE(inuring_covers,";",", inuring="))'
     month = 'MID("JanFebMarAprMayJunJulAugSepOctNovDec",3*MONTH(slip_date)-2,3)'
@@ -86,10 +106,11 @@ def workings(page: Sheet) -> None:
         'IF(LEN(slip_period)=0,"",slip_period&". ")',
         f'IF(N(slip_date)>0,"Quoted on "&DAY(slip_date)&" "&{month}&" "&YEAR(slip_date)&".","")',
     ]
+    tail = "&".join(term(f"{word}=", f"tail_{word}") for word in long_tail.WORDS)
     page.heading("The treaty")
     for label, name, text in (
         ("Terms on each loss", "treaty_terms", f"{scale}&{covers}"),
-        ("Terms on each layer", "long_tail_terms", "&".join(term(f"{x}=", f"tail_{x}") for x in long_tail.WORDS)),
+        ("Terms on each layer", "long_tail_terms", f'IF({LIABILITY},{tail},"")' if filled.switched else tail),
         ("Slip", "slip_line", "&".join(said)),
     ):
         page.labelled(label, name, Formula(f"={text}"), "fitted note", span=6)

@@ -1,6 +1,8 @@
 """The Workings sheet: each layer as it is typed, and as it is named."""
 
-from workbooks.layout.draft import GENERAL, PERCENT, Across
+from collections.abc import Mapping
+
+from workbooks.layout.draft import GENERAL, PERCENT, Across, Formula
 from workbooks.templates.programme import slip
 from workbooks.templates.programme.filled import TERM_KEYS, Filled
 from workbooks.templates.programme.inputs import LAYER_COLUMNS
@@ -32,7 +34,21 @@ def sheet(filled: Filled) -> None:
     page.heading("How each layer is named")
     _names(table)
     _return_periods(table)
-    slip.workings(page)
+    slip.workings(filled, page)
+
+
+def headlines(filled: Filled, of_layer: Mapping[str, str], summary: str) -> None:
+    """The cautions' short lines for the first sheet: each layer's by their place, and those on no one layer."""
+    page = next(page for page in filled.book.sheets if page.name == "Workings")
+    page.heading("The cautions in short")
+    for place, lines in of_layer.items():
+        page.heights[page.row] = 48
+        formula = f'=IF({{used}}=1,IFERROR({lines}&"",""),"")'
+        page.across(range(1, filled.count + 1)).line(
+            f"{place}_headlines", f"Beside the {place}", formula, GENERAL, "cut text"
+        )
+    page.heights[page.row] = 48
+    page.labelled("On no one layer", "general_cautions", Formula(f"={summary}"), "cut text", span=filled.count)
 
 
 def _amounts(filled: Filled, table: Across) -> None:

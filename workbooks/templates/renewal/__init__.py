@@ -8,7 +8,18 @@ from workbooks.layout.draft import Draft
 from workbooks.templates import programme
 from workbooks.templates.programme import checks, columns, detail, inputs, results, summary, tables, workings
 from workbooks.templates.programme.filled import Chooser, Filled, Functions
-from workbooks.templates.renewal import as_if, experience, guide, joins, points, rating, reasons, sample, selection
+from workbooks.templates.renewal import (
+    as_if,
+    development,
+    experience,
+    guide,
+    joins,
+    points,
+    rating,
+    reasons,
+    sample,
+    selection,
+)
 from workbooks.templates.renewal.cells import SHEETS
 from workbooks.templates.renewal.rated import Rated
 
@@ -17,13 +28,13 @@ def draft(functions: Functions) -> Draft:
     """`functions` are the add-in's, by name. They supply the cached values. The format is the programme's."""
     rated = Rated(functions)
     filled = Filled(Draft("renewal", programme.FORMAT), functions, sample.submission(rated.model))
-    filled.caution_lines = 15
     filled.other_terms = ()  # an event limit is in the burning cost, since the matched model has no events
     summary.sheet(filled)
     inputs.sheet(
         filled, "The layers, the quotes and the assumptions. Each layer's loss is selected on the Rating sheet."
     )
     rating.sheet(filled, rated)
+    development.sheet(filled)
     experience.sheet(filled, rated)
     as_if.sheet(filled, rated)
     detail.sheet(filled)
@@ -39,6 +50,7 @@ def draft(functions: Functions) -> Draft:
     points.sheet(filled, rated)
     results.sheet(filled)
     workings.sheet(filled)
+    joins.headlines(filled)
     summary.layout_sheet(filled)
     joins.join(filled)
     checks.sheet(filled)

@@ -72,6 +72,5 @@ def _years(filled: Filled, rated: Rated, page: Sheet) -> None:
     shown = {
         1: ("past_year", "Year", "0"),
         2: ("past_premium", "Premium on today's level", filled.money),
-        5: ("", "Development factor", "0.000"),
     }
     burnt_columns(filled, rated, page, f"last {YEARS} years", YEARS, shown, ("past_loss", 6), BURNT_LAYER)

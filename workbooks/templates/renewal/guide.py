@@ -5,11 +5,11 @@ from workbooks.templates import common
 
 PROMPTS = {
     "claims": "Clear this sheet, and paste the claims from the ground up, with their headings: a year or a date, and "
-    "an amount. Or type a file's name here.",
-    "history": "Clear this sheet, and paste a row for every year: Year, Premium, and any Index and Development. "
-    "If you have no history, leave it empty.",
+    "an amount or a triangle of them. Or type a file's name here.",
+    "history": "Clear this sheet, and paste a row for every year: Year, Premium, and any Index, Development or "
+    "exposure. If you have no history, leave it empty.",
     "profile": "Clear this sheet, and paste next year's risk profile: Sum insured (or its bands), Premium, and any c. "
-    "If you have no profile, leave it empty.",
+    "For liability, paste its policy limits and premiums. If you have no profile, leave it empty.",
 }
 
 
@@ -22,7 +22,8 @@ def sheet(book: Draft) -> None:
             "empty any that you do not have. The Columns sheet shows which column is which, and lets you choose. The "
             "Experience sheet says how each was read. Import Losses writes to a sheet of its own, "
             "which nothing here reads: copy its rows to Claims.",
-            "On the Inputs sheet, type the layers, their terms, the quotes and the methods' weights.",
+            "On the Inputs sheet, choose property or liability. Type the layers, their terms, the quotes and the "
+            "methods' weights, and for liability the payout and any index clause.",
             "On the Rating sheet, replace the sample's trends, premium, thresholds, loss ratio and cap. Where a "
             "message asks for a term, such as years= or reported=, fill in its cell there, or else add it to "
             "Other terms.",
@@ -50,9 +51,8 @@ def sheet(book: Draft) -> None:
             "The cap shapes the model, and changes no estimate. The profile is scaled only if you choose so.",
             "The price allows for error in the fit only if you choose its predictive loss, on the Rating sheet. The "
             "Experience sheet shows that loss, and the fit's 90% range.",
-            "Not covered: index clauses, increased limit factors for liability, and loss-sensitive terms such as "
-            "sliding scales, profit commissions and swing rates. The trend, the index and the development factors "
-            "are yours to give.",
+            "With an index clause, each estimate is of the layer as it is moved. The payout is used only in the price.",
+            "Not covered: loss-sensitive terms such as swing rates. The trend and the payout are yours to give.",
             "Each method answers a different question, and is only as good as its assumptions. Set those before you "
             "quote.",
         ],

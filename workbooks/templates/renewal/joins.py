@@ -4,7 +4,8 @@ from collections.abc import Callable
 from dataclasses import replace
 
 from workbooks.layout.draft import Draft, Formula, Sheet
-from workbooks.templates.programme.filled import Filled
+from workbooks.templates.programme import results, workings
+from workbooks.templates.programme.filled import LIABILITY, Filled
 from workbooks.templates.programme.workings import percent
 from workbooks.templates.renewal.cells import line_if, listed
 from workbooks.templates.renewal.rated import ESTIMATES
@@ -38,11 +39,24 @@ def _amend(book: Draft, name: str, around: Callable[[str], str]) -> None:
         entry.value = replace(entry.value, text="=" + around(entry.value.text[1:]))
 
 
-def _with_rating(own: str) -> str:
-    """Why nothing is priced, the rating's cautions, and the price's. A tab marks the end, to find a spare break."""
-    before = line_if("LEN(unpriced)>0", "unpriced") + "&" + line_if("LEN(rating_cautions)>0", "rating_cautions")
-    lines = f'SUBSTITUTE({before}&CHAR(10)&IF(LEN(unpriced)>0,"",{own})&CHAR(9),CHAR(10)&CHAR(9),"")'
+def headlines(filled: Filled) -> None:
+    """It comes before the Layout sheet."""
+    own = results.headlines()
+    priced = {place: f'IF(LEN(unpriced)>0,"",{lines})' for place, lines in own.items()}
+    priced["price"] = _joined("{rated_headlines}", priced["price"])
+    workings.headlines(filled, priced, _with_rating(results.whole("summary"), "rating_headlines"))
+
+
+def _joined(before: str, last: str) -> str:
+    """Lines that each start with a break, and then others. A tab marks the end, to find a spare break."""
+    lines = f'SUBSTITUTE({before}&CHAR(10)&{last}&CHAR(9),CHAR(10)&CHAR(9),"")'
     return f'SUBSTITUTE({listed([lines])},CHAR(9),"")'
+
+
+def _with_rating(own: str, rating: str = "rating_cautions") -> str:
+    """Why nothing is priced, the rating's cautions, and the price's."""
+    before = line_if("LEN(unpriced)>0", "unpriced") + "&" + line_if(f"LEN({rating})>0", rating)
+    return _joined(before, f'IF(LEN(unpriced)>0,"",{own})')
 
 
 def _basis() -> str:
@@ -55,10 +69,11 @@ def _basis() -> str:
     premiums = f'IF(N(premium_trend)*has_history=0,"",", and on premium "&{percent("N(premium_trend)")})'
     trended = f'" Trend "&{percent("N(claims_trend)")}&" a year"&{premiums}&"."'
     trend = f'IF(AND(N(claims_trend)=0,N(premium_trend)=0),"",{trended})'
+    developed = f'IF(AND({LIABILITY},claims_developed="yes")," The claims are developed from their triangle.","")'
     count = 'IF(contagion_used>0,"negative binomial","Poisson")'
     other = 'IF(LEN(other_losses)>0," With "&other_losses&".","")'
     chosen = f'"Losses: selected on the Rating sheet from "&MID({sources},3,200)&"; priced as "&{count}&" claims."'
-    return f'IF(LEN(unpriced)>0,"Losses: none to price.",{chosen}&{trend}&{other}&treaty_basis)'
+    return f'IF(LEN(unpriced)>0,"Losses: none to price.",{chosen}&{trend}&{developed}&{other}&treaty_basis)'
 
 
 def _hide_the_book(book: Draft) -> None:

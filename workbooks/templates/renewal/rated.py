@@ -8,7 +8,8 @@ from workbooks.templates.renewal import sample
 
 ESTIMATES = {"burn": "burning cost", "fit": "fitted loss", "exposure": "exposure loss"}
 """What each is called, by the word that its keys and names hold."""
-LAYER = "{rated_attachment},{c_limit}"
+LAYER = "{rated_attachment},{rated_limit}"
+"""As any index clause moves it."""
 BURNT_LAYER = LAYER + ",{burn_terms}"
 FIT_BASES = {"best estimate": "expected loss", "predictive": "predictive loss"}
 """The item that each choice of the fitted loss takes."""
@@ -42,7 +43,8 @@ def profile_reading(item: str) -> str:
 
 
 def loss_match(item: str) -> str:
-    return f'LOSS_MATCH({{c_attachment:}},{{c_limit:}},selected_losses,cap_used,contagion_used,"{item}",{_BENEATH})'
+    layers = "{rated_attachment:},{rated_limit:}"
+    return f'LOSS_MATCH({layers},selected_losses,cap_used,contagion_used,"{item}",{_BENEATH})'
 
 
 def for_layer(estimate: str, call: str) -> str:

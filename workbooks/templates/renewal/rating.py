@@ -3,7 +3,8 @@
 from engine.rating.likelihoods import FAMILIES
 from workbooks.layout.draft import FINE_PERCENT, GENERAL, OPTIONAL, PERCENT, TEXT, Formula, Limits, Sheet
 from workbooks.templates import common
-from workbooks.templates.programme.filled import MISSING, Filled
+from workbooks.templates.programme import summary
+from workbooks.templates.programme.filled import LIABILITY, MISSING, Filled
 from workbooks.templates.renewal import sample
 from workbooks.templates.renewal.cells import calls
 from workbooks.templates.renewal.rated import (
@@ -18,40 +19,109 @@ from workbooks.templates.renewal.rated import (
 )
 from workbooks.xlsx.addresses import Area, column_letters
 
-_CHART_COLUMN, _CHART_SIZE = 8, (430, 256)
+_CHART_COLUMN, _CHART_SIZE = 9, (345, 270)
 _POSITIVE, _TREND = Limits(1e-12, optional=True), Limits(-0.5, 1, optional=True)
+_YES_OR_NO, _BASES = Limits(choices=("no", "yes")), Limits(choices=tuple(FIT_BASES))
+_OF_LIABILITY = "Claims that develop"
 _INPUTS: dict[str, list[tuple[str, str, str, Limits | None, str]]] = {
     "The claims and the history": [
-        ("Trend", "claims_trend", PERCENT, _TREND, "a year, on each claim from the ground up"),
-        ("Premium trend", "premium_trend", PERCENT, _TREND, "a year; 0% if they are on next year's level"),
-        ("Trend to", "trend_to", GENERAL, _POSITIVE, "the year being priced, or its average date of loss"),
-        ("Listed above", "reported_above", "money", OPTIONAL, "before trend; blank is the smallest claim"),
-        ("Next year's premium", "next_premium", "money", _POSITIVE, "blank if the history has a row for it"),
-        ("Years of claims", "claims_years", GENERAL, _POSITIVE, "used only if there is no history"),
-        ("Fit the claims above", "fit_threshold", "money", _POSITIVE, "after trend; blank is the lowest attachment"),
-        ("Family", "fit_family", GENERAL, Limits(choices=tuple(FAMILIES)), "the Experience sheet compares them"),
+        ("Trend", "claims_trend", PERCENT, _TREND, "how fast each claim's cost rises a year, such as 4%"),
         (
-            "Fitted loss",
-            "fit_basis",
-            GENERAL,
-            Limits(choices=tuple(FIT_BASES)),
-            "predictive allows for its error",
+            "Premium trend",
+            "premium_trend",
+            PERCENT,
+            _TREND,
+            "the same for premiums, such as 3%; 0% if on next year's level",
         ),
+        ("Trend to", "trend_to", GENERAL, _POSITIVE, "the year priced, such as 2027, or its average date of loss"),
+        (
+            "Listed above",
+            "reported_above",
+            "money",
+            OPTIONAL,
+            "the listing's threshold, such as 500,000; blank is its least claim",
+        ),
+        (
+            "Next year's premium",
+            "next_premium",
+            "money",
+            _POSITIVE,
+            "such as 30,000,000; blank if the history has a row for it",
+        ),
+        (
+            "Years of claims",
+            "claims_years",
+            GENERAL,
+            _POSITIVE,
+            "how many are listed, such as 10, if there is no history",
+        ),
+        (
+            "Fit the claims above",
+            "fit_threshold",
+            "money",
+            _POSITIVE,
+            "after trend, such as 1,000,000; blank is the lowest attachment",
+        ),
+        (
+            "Family",
+            "fit_family",
+            GENERAL,
+            Limits(choices=tuple(FAMILIES)),
+            "the curve, such as pareto; Experience compares them",
+        ),
+        ("Fitted loss", "fit_basis", GENERAL, _BASES, "predictive adds an allowance for the error in the fit"),
         ("Other terms", "claims_reading", TEXT, None, "such as count=negbin"),
     ],
     "The profile": [
-        ("Loss ratio", "profile_loss_ratio", PERCENT, Limits(0, 3, optional=True), "expected, from the ground up"),
-        ("Exposure curve, c", "profile_curve", GENERAL, Limits(0, 10, optional=True), "for rows with none: 1.5 to 5"),
-        ("Scale it", "profile_scaled", GENERAL, Limits(choices=("no", "yes")), "to next year's premium"),
+        (
+            "Loss ratio",
+            "profile_loss_ratio",
+            PERCENT,
+            Limits(0, 3, optional=True),
+            "the cedent's expected losses over premium, such as 60%",
+        ),
+        ("Scale it", "profile_scaled", GENERAL, _YES_OR_NO, "yes scales its premium to next year's"),
         ("Other terms", "profile_reading", TEXT, None, "such as risks=none"),
+        (
+            "Exposure curve, c",
+            "profile_curve",
+            GENERAL,
+            Limits(0, 10, optional=True),
+            "from 1.5 for homes to 5 for industry, such as 3",
+        ),
+        ("Limit factors", "profile_factors", TEXT, None, "such as 1m 1.00, 2m 1.24, or 20%"),
     ],
     "The model that is priced": [
-        ("Cap on a claim", "largest_claim", "money", _POSITIVE, "at least the tower's top; a beta may need one"),
-        ("Pareto alpha", "own_alpha", GENERAL, _POSITIVE, "beneath the tower; blank is the claims' own"),
-        ("Other losses", "other_losses", TEXT, None, "a model, such as of catastrophes"),
+        (
+            "Cap on a claim",
+            "largest_claim",
+            "money",
+            _POSITIVE,
+            "optional, and at least the tower's top, such as 12,000,000",
+        ),
+        ("Pareto alpha", "own_alpha", GENERAL, _POSITIVE, "beneath the tower, such as 1.8; blank is the claims' own"),
+        ("Other losses", "other_losses", TEXT, None, "such as a catastrophe model's text"),
+    ],
+    _OF_LIABILITY: [
+        (
+            "Develop them",
+            "claims_developed",
+            GENERAL,
+            _YES_OR_NO,
+            "yes takes factors from a triangle on the Claims sheet",
+        ),
+        (
+            "Tail factor",
+            "claims_tail",
+            "0.000",
+            Limits(0.5, 10, optional=True),
+            "their growth after the last age, such as 1.05",
+        ),
+        ("Exposure", "history_exposure", TEXT, None, "its heading, such as Vehicle years"),
     ],
 }
 """Each input's label, name, format, limits and hint, under its heading."""
+_HIDDEN_IF = {"profile_curve": LIABILITY, "profile_factors": f"NOT({LIABILITY})"}
 
 
 def sheet(filled: Filled, rated: Rated) -> None:
@@ -61,25 +131,25 @@ def sheet(filled: Filled, rated: Rated) -> None:
     page = filled.book.sheet("Rating", "Rating", subtitle, 21, [11.5] * 10)
     page.portrait = True
     common.status_line(page)
-    stale = '"STALE: an input has changed since these figures were calculated."'
     page.heights[page.row] = 28
-    page.note(Formula(f'=IF(inputs_changed,{stale},IF(LEN(unpriced)>0,"FAIL. "&unpriced,""))'), "text")
+    page.note(Formula(summary.unless_stale("figures", 'IF(LEN(unpriced)>0,"FAIL. "&unpriced,"")')), "text")
     page.row -= 1
     _layers(filled, rated, page)
     top = page.row + 1
     _inputs(filled, page)
     _charts(page, top)
-    page.row = max(page.row, top + 26)
+    page.row = max(page.row, top + 28)
     page.heading("Cautions, and why a figure is n/a")
     page.heights[page.row] = 124
     page.note(Formula("=rating_notes"), "panel")
-    notes = Area(page.name, page.row - 1, 2)
-    page.marked.append((notes, f'={notes.cells}<>"None."', "caution"))
 
 
 def _layers(filled: Filled, rated: Rated, page: Sheet) -> None:
     names, money = filled.book.names, filled.money
-    page.heading("Each layer's expected loss, for 100% and before annual terms")
+    page.heading("Each layer's expected loss, for 100%, after any index clause and before annual terms")
+    page.put(page.row, 2, "Weight: how much each estimate counts, such as 50%. Each layer's must total 100%.", "unit")
+    page.put(page.row + 1, 2, "Or your own figure: an expected loss, such as 400,000, in place of the weights.", "unit")
+    page.row += 2
     table = page.down(filled.count)
     table.line("", "Layer", "={title}", GENERAL, "label")
     formulas = {
@@ -117,7 +187,15 @@ def _layers(filled: Filled, rated: Rated, page: Sheet) -> None:
 
 def _inputs(filled: Filled, page: Sheet) -> None:
     """All but three reach the add-in as text, which is how a shared copy watches them."""
+
+    def hide(rows: int, condition: str) -> None:
+        page.marked.append((Area(page.name, page.row - rows, 2, rows, _CHART_COLUMN - 2), f"={condition}", "hidden"))
+
     for heading, inputs in _INPUTS.items():
+        if heading == _OF_LIABILITY:
+            page.heading("The chart of the burning cost", last=_CHART_COLUMN - 1)
+            layer = Limits(1, filled.count, optional=True)
+            page.input("Layer", "charted_layer", None, GENERAL, layer, "its row above, such as 1; blank is all of them")
         page.heading(heading, last=_CHART_COLUMN - 1)
         for label, name, form, limits, hint in inputs:
             value = sample.INPUTS.get(name)
@@ -128,9 +206,9 @@ def _inputs(filled: Filled, page: Sheet) -> None:
                 page.input(label, name, value, filled.money if form == "money" else form, limits, hint)
             if name in ("fit_threshold", "largest_claim", "own_alpha"):
                 filled.watch(label.lower(), Area(page.name, page.row - 1, 3))
-    page.heading("The chart of the burning cost", last=_CHART_COLUMN - 1)
-    layer = Limits(1, filled.count, optional=True)
-    page.input("Layer", "charted_layer", None, GENERAL, layer, "its row above, from 1; blank is all of them")
+            if name in _HIDDEN_IF:
+                hide(1, _HIDDEN_IF[name])
+    hide(1 + len(_INPUTS[_OF_LIABILITY]), f"NOT({LIABILITY})")
 
 
 def _charts(page: Sheet, top: int) -> None:
@@ -138,5 +216,5 @@ def _charts(page: Sheet, top: int) -> None:
     title, place = "Claims a year of each size or more", (top, _CHART_COLUMN)
     page.chart("log", title, "point_size", fit, place, _CHART_SIZE, GENERAL, "fit_caption")
     burn = {"Each year": "plot_cost", "All years": "plot_mean"}
-    title, place = "Burning cost, on premium", (top + 13, _CHART_COLUMN)
+    title, place = "Burning cost, on premium", (top + 14, _CHART_COLUMN)
     page.chart("stems", title, "plot_year", burn, place, _CHART_SIZE, PERCENT, "burn_caption", "0")

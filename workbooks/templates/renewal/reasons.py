@@ -22,7 +22,7 @@ _UNREADABLE = '"an input on the Rating sheet or among the layers is an error, or
 
 def sheet(filled: Filled, rated: Rated) -> None:
     subtitle = "The Quote and Rating sheets' messages are put together here. Nothing here is an input."
-    page = filled.book.sheet("Reasons", "Reasons", subtitle, 24, [30] * 6)
+    page = filled.book.sheet("Reasons", "Reasons", subtitle, 24, [30] * 7)
     _faults(page)
     _by_layer(filled, rated, page)
     _cautions(filled, rated, page)
@@ -86,7 +86,10 @@ def _by_layer(filled: Filled, rated: Rated, page: Sheet) -> None:
         "Why no loss is selected",
         f"=IF({{in_percent}}=1,{stop_loss},IF({{has_own}}=1,{own},{{unweighted}}))",
     )
-    line("layer_cautions", "Cautions on what is selected", "=" + _layer_cautions())
+    found = _layer_cautions()
+    whole = (line_if(test, f'{{title}}&": "&{words}') for test, _, words in found)
+    line("layer_cautions", "Cautions on what is selected", "=" + "&".join(whole))
+    line("rated_headlines", "In short", "=" + "&".join(line_if(test, short) for test, short, _ in found))
 
 
 def _unweighted() -> str:
@@ -113,35 +116,41 @@ def _rounded(amount: str) -> str:
     return f'IF({amount}>0,{short(f"ROUND({amount},2-INT(LOG10({amount})))")},"0")'
 
 
-def _layer_cautions() -> str:
-    """A caution on an estimate counts only where that estimate has a weight."""
+def _finding(caution: str) -> str:
+    """A formula for what was found, without what to do about it."""
+    return f'LEFT({caution},FIND(": ",{caution}&": ")-1)'
+
+
+def _layer_cautions() -> list[tuple[str, str, str]]:
+    """Each one's test, short line and words. A caution on an estimate counts only where that has a weight."""
 
     def counts(key: str) -> str:
         return f"{{used}}=1,{{has_own}}=0,N({{{key}_weight}})>0,ISNUMBER({{{key}_loss}})"
 
     instead = f'IF(ISNUMBER({{weighted}}),", where the weights give "&{_rounded("N({weighted})")},"")'
-    above = "OR(LEN({c_limit})=0,N({attachment})+N({limit})>profile_largest*(1+1E-9))"
+    above = "OR(LEN({c_limit})=0,N({rated_attachment})+N({rated_limit})>profile_largest*(1+1E-9))"
     free = (
-        f'{{title}}&": the largest risk is "&{_rounded("profile_largest")}&", so the exposure loss charges nothing '
+        f'"the largest risk is "&{_rounded("profile_largest")}&", so the exposure loss charges nothing '
         'for the cover above that: compare the fit, or add a charge"'
     )
     eventless = (
-        '{title}&": its event limit is only in the burning cost, since a fit and a profile do not say which claims '
+        '"its event limit is only in the burning cost, since a fit and a profile do not say which claims '
         'share an event: if that matters, weight the burning cost more, or type your own figure"'
     )
     small = (
-        '{title}&": from 0, the model guesses how many small claims there are, so the sd and the effect of annual '
+        '"from 0, the model guesses how many small claims there are, so the sd and the effect of annual '
         'terms are rough: check them in a programme, on a model of every claim"'
     )
-    return "&".join(
-        (
-            line_if("{has_own}=1", f'{{title}}&": the selected loss is your own figure"&{instead}'),
-            line_if(f"AND({counts('burn')},LEN({{burn_cautions}})>0)", '{title}&": "&{burn_cautions}'),
-            line_if(f"AND({counts('exposure')},{above})", free),
-            line_if("AND({by_weights}=1,ISNUMBER({event_limit}),N({burn_weight})<1-1E-9)", eventless),
-            line_if("AND({used}=1,{rated_attachment}=0)", small),
-        )
-    )
+    own = f'"the selected loss is your own figure"&{instead}'
+    burnt = f"AND({counts('burn')},LEN({{burn_cautions}})>0)"
+    limited = "AND({by_weights}=1,ISNUMBER({event_limit}),N({burn_weight})<1-1E-9)"
+    return [
+        ("{has_own}=1", '"Expected loss: from your own figure"', own),
+        (burnt, f'"Burn: "&{_finding("{burn_cautions}")}', "{burn_cautions}"),
+        (f"AND({counts('exposure')},{above})", '"Exposure loss: cover above the largest risk is free"', free),
+        (limited, '"Event limit: only the burning cost allows for it"', eventless),
+        ("AND({used}=1,{rated_attachment}=0)", '"Layer: from 0, so its small claims are a guess"', small),
+    ]
 
 
 def _cautions(filled: Filled, rated: Rated, page: Sheet) -> None:
@@ -157,35 +166,53 @@ def _cautions(filled: Filled, rated: Rated, page: Sheet) -> None:
         f"=IF(LEN(burn_fault)=0,{burning_cost('next premium')},N(next_premium))", [[rated.burning_cost("next premium")]]
     )
     page.labelled("Next year's premium", "premium_used", expected, "value", filled.money)
-    page.labelled("The profile's may differ by", "premium_leeway", 0.02, "value", "0%")
+    page.labelled("Others may differ from it by", "premium_leeway", 0.02, "value", "0%")
     apart = "ABS(profile_premium-premium_used)>premium_leeway*premium_used"
     unlike = f"AND(profile_scale=1,profile_premium*premium_used>0,{apart})"
     scale = (
-        f'"Profile: its premium totals "&{_rounded("profile_premium")}&", but next year\'s is "&'
+        f'"its premium totals "&{_rounded("profile_premium")}&", but next year\'s is "&'
         f'{_rounded("premium_used")}&": if it is the whole account, set Scale it to yes on the Rating sheet"'
+    )
+    typed = "N(assumed_subject_premium)"
+    other_premium = f"AND({typed}*premium_used>0,ABS({typed}-premium_used)>premium_leeway*{typed})"
+    which = (
+        f'"they are scaled to a premium of "&{_rounded("premium_used")}&", but the subject premium is "&'
+        f'{_rounded(typed)}&": correct next year\'s premium on the Rating sheet, or the subject premium on Inputs"'
     )
     untrended = f"AND(LEN(burn_fault)*LEN(fit_fault)=0,LEN(claims_trend)=0,NOT({says('claims_reading', 'trend')}))"
     poisson = 'AND(LEN(fit_fault)>0,ISNUMBER(SEARCH("negbin",claims_reading&"")))'
     inured = (
-        '"Model: the covers that inure apply to it after the losses are selected, so the top layer is reached by '
+        '"the covers that inure apply to it after the losses are selected, so the top layer is reached by '
         'claims above the tower, where it is extrapolated: set its cap with care"'
     )
-    lines = [
-        line_if("LEN(claims_cautions)>0", '"Claims: "&claims_cautions'),
-        line_if(
+    found = [
+        (f"AND(has_claims*has_history=1,{other_premium})", "Claims", which),
+        ("LEN(claims_cautions)>0", "Claims", "claims_cautions"),
+        (
             f"IFERROR({untrended},FALSE)",
-            '"Claims: they are not trended: type a trend on the Rating sheet, or 0% if there is none"',
+            "Claims",
+            '"they are not trended: type a trend on the Rating sheet, or 0% if there is none"',
         ),
-        line_if(
-            poisson, '"Claims: count=negbin needs a fit, and there is none, so the count that is priced is Poisson"'
-        ),
-        line_if("LEN(profile_cautions)>0", '"Profile: "&profile_cautions'),
-        line_if(unlike, scale),
-        *each_layer(filled, "layer_cautions"),
-        line_if("LEN(inuring_covers)>0", inured),
-        line_if("LEN(match_cautions)>0", '"Model: "&match_cautions'),
+        (poisson, "Claims", '"count=negbin needs a fit, and there is none, so the count that is priced is Poisson"'),
+        ("LEN(profile_cautions)>0", "Profile", "profile_cautions"),
+        (unlike, "Profile", scale),
+        ("LEN(inuring_covers)>0", "Model", inured),
+        ("LEN(match_cautions)>0", "Model", "match_cautions"),
     ]
-    paragraph(page, "All of the rating's", "rating_cautions", Formula("=" + listed(lines)), 4)
+    table = page.down(len(found))
+    page.heights |= dict.fromkeys(range(table.top + 1, page.row), 36)
+    table.line("about", "On all the layers", [about for _, about, _ in found], GENERAL, "label")
+    table.line(
+        "said", "Caution", [Formula(f'=IF({test},{words},"")') for test, _, words in found], GENERAL, "long value"
+    )
+    for key, label, words in (("whole", "Listed", "{said}"), ("short", "In short", _finding("{said}") + '&"."')):
+        table.line(
+            f"said_{key}", label, "=" + line_if("LEN({said})>0", f'{{about}}&": "&{words}'), GENERAL, "long value"
+        )
+    wholes, shorts = ([f"{{said_{key}@{n + 1}}}" for n in range(len(found))] for key in ("whole", "short"))
+    every = listed([*wholes, *each_layer(filled, "layer_cautions")])
+    paragraph(page, "All of the rating's", "rating_cautions", Formula("=" + every), 4)
+    paragraph(page, "In short", "rating_headlines", Formula("=" + listed(shorts)), 4)
 
 
 def _verdict(filled: Filled, page: Sheet) -> None:

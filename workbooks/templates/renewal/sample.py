@@ -53,6 +53,7 @@ INPUTS: dict[str, Cell] = {
     "fit_family": "pareto",
     "fit_basis": "best estimate",
     "claims_reading": "develop=count",
+    "claims_developed": "no",
     "profile_loss_ratio": 0.6,
     "profile_scaled": "no",
     "largest_claim": 12_000_000,

@@ -1,9 +1,9 @@
 """The Selection sheet: what the rating functions are given, and the model that is priced."""
 
 from workbooks.layout.draft import GENERAL, Formula, Sheet
-from workbooks.templates.programme.filled import MISSING, Filled
+from workbooks.templates.programme.filled import LIABILITY, MISSING, Filled
 from workbooks.templates.programme.slip import term
-from workbooks.templates.renewal import sample
+from workbooks.templates.renewal import development, sample
 from workbooks.templates.renewal.cells import SHEETS, calls, paragraph, says
 from workbooks.templates.renewal.rated import (
     ESTIMATES,
@@ -21,11 +21,12 @@ _LAST_YEAR = 9999
 
 
 def sheet(filled: Filled, rated: Rated) -> None:
-    page = filled.book.sheet("Selection", "Selection", "Nothing here is an input.", 30, [14] * 8)
+    page = filled.book.sheet("Selection", "Selection", "Nothing here is an input.", 30, [13] * 11)
     page.portrait = True
     _given(filled, rated, page)
     _beneath(filled, rated, page)
     _model(filled, rated, page)
+    development.workings(filled, page)
 
 
 def _given(filled: Filled, rated: Rated, page: Sheet) -> None:
@@ -42,13 +43,17 @@ def _given(filled: Filled, rated: Rated, page: Sheet) -> None:
         term("reported=", "reported_above"),
         term("next_premium=", "next_premium", wanted="has_history*"),
         term("years=", "claims_years", wanted="(1-has_history)*"),
+        f'IF(AND({LIABILITY},claims_developed="yes"),", development=triangle","")',
+        term("tail_factor=", "claims_tail", wanted=f"({LIABILITY})*"),
+        term("exposure=", "history_exposure", wanted=f"has_history*({LIABILITY})*"),
         term("", "claims_reading", "claims_reading"),
         "claims_chosen",
         'IF(has_history=1,history_chosen,"")',
     ]
     profile = [
         term("loss_ratio=", "profile_loss_ratio"),
-        term("c=", "profile_curve"),
+        term("c=", "profile_curve", wanted=f"NOT({LIABILITY})*"),
+        term("ilf=", "profile_factors", wanted=f"({LIABILITY})*"),
         term("", "profile_reading", "profile_reading"),
         "profile_chosen",
     ]
@@ -61,6 +66,9 @@ def _given(filled: Filled, rated: Rated, page: Sheet) -> None:
     page.figure(
         "Threshold", "threshold_used", "=IF(LEN(fit_threshold)>0,fit_threshold,MIN({attachment:}))", filled.money
     )
+    factor = 'PRICE_PROGRAMME("exponential(mean=1)",1,1,long_tail_terms,"","","","index factor")'  # any loss will do
+    moves = Formula(f"=IF(AND({LIABILITY},ISNUMBER(tail_index_clause)),IFERROR({factor},1),1)", [[1]])
+    page.labelled("The index moves each layer by", "index_moves", moves, "value", "0.0000")
     page.figure("Family", "family_used", '=IF(LEN(fit_family)>0,fit_family,"pareto")', GENERAL)
     item = f'=IF(fit_basis="predictive","{FIT_BASES["predictive"]}","{FIT_BASES["best estimate"]}")'
     page.figure("The fitted loss is the", "fit_item", item, GENERAL)
@@ -104,9 +112,12 @@ def _model(filled: Filled, rated: Rated, page: Sheet) -> None:
     filled.words["other_losses"] = ""
     table = page.down(filled.count)
     table.line("", "Layer", "={title}", GENERAL, "label")
-    table.line("rated_attachment", "Attachment", "=IF(LEN({c_attachment})=0,0,{c_attachment})", filled.money)
+    attachment = '=IF({used}=0,"",IF(ISTEXT({attachment}),{attachment},N({attachment})*index_moves))'
+    table.line("rated_attachment", "Attachment", attachment, filled.money)
+    table.line("rated_limit", "Limit", "=IF(ISNUMBER({limit}),{limit}*index_moves,{c_limit})", filled.money)
     limited = f"=IF(LEN({{event_limit}})>0,claims_terms&{term('event_limit=', '{event_limit}')},rating_terms)"
-    table.line("burn_terms", "Terms of its burning cost", limited, GENERAL, "cut text")
+    table.line("limited_terms", "Terms of its claims", limited, GENERAL, "cut text")
+    table.line("burn_terms", "With your factors", "={limited_terms}&{own_steps}", GENERAL, "cut text")
     page.heights |= dict.fromkeys(range(table.top + 1, table.top + table.count + 1), 15.1)
     parts = "+".join(f"N({{{key}_weight}})*N({{{key}_loss}})" for key in ESTIMATES)
     weighted = f'=IF({{used}}=0,"",IF(LEN({{unweighted}})>0,"{MISSING}",{parts}))'
