@@ -197,8 +197,8 @@ class Driver(unohelper.Base, XJob):
     def calculate(self):
         self.document.calculate()
 
-    def save(self, url):
-        self.document.storeToURL(url, (PropertyValue(Name="FilterName", Value="Calc MS Excel 2007 XML"),))
+    def save(self, url, kind="Calc MS Excel 2007 XML"):
+        self.document.storeToURL(url, (PropertyValue(Name="FilterName", Value=kind),))
 
 
 g_ImplementationHelper = unohelper.ImplementationHelper()

@@ -1,5 +1,6 @@
 """Answers the LibreOffice add-in's calls: rows of cells, with null for #N/A, or just null for a refusal."""
 
+import gc
 import json
 import re
 import sys
@@ -23,6 +24,7 @@ def answer(line):
     return json.dumps(rows)
 
 
+gc.set_threshold(200_000)  # as in conftest.py
 # Many tests open the same template. A call that names a file is not remembered, as the file may have changed.
 remembered = lru_cache(500)(answer)
 for line in sys.stdin:

@@ -4,6 +4,7 @@ It changes xlwings for the whole process, so tests reach it through `in_xlwings`
 """
 
 import ctypes
+import gc
 import multiprocessing
 import sys
 import types
@@ -28,6 +29,7 @@ def activate():
     """Make xlwings' Windows engine the active one, with its real decorators."""
     import xlwings
 
+    gc.set_threshold(200_000)  # as in conftest.py
     for name in [name for name in sys.modules if name.partition(".")[0] == "xlfuncs"]:
         del sys.modules[name]  # so that they are declared again, under the real decorators
     names = "pywintypes pythoncom win32api win32con win32gui win32process win32timezone win32event win32com"
