@@ -5,12 +5,14 @@ from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
+from scipy import special
 
 from engine import checks
 from engine.checks import InputError
 from engine.kreps.fund import MOST_PAYMENTS, Fund
 from engine.kreps.fund_price import FundPrice, price_fund
 from engine.kreps.investment import Investment
+from engine.losses.families import lognormal_parameters
 
 
 def fund_of_payout(
@@ -30,3 +32,9 @@ def fund_of_payout(
     with suppress(InputError):  # an option may remove too little risk for any excess to be enough
         prices.append(price_fund(replace(fund, technique="option")))
     return min(prices, key=lambda price: price.risk_load)
+
+
+def lognormal_chance(mean: float, sd: float, level: float) -> float:
+    """The safety probability at which a lognormal, which is how the fund sees a loss, has this safety level."""
+    mu, sigma = lognormal_parameters(mean, sd)
+    return float(special.ndtr((np.log(level) - mu) / sigma)) if level > 0 else 0.0

@@ -9,7 +9,8 @@ from pathlib import Path
 
 import engine
 from engine.checks import InputError, fold, listed, quote, roughly
-from engine.kreps.spreading import fund_of_payout
+from engine.kreps.single import lognormal_level
+from engine.kreps.spreading import fund_of_payout, lognormal_chance
 from engine.notation.contract import LayerText, parse_assumptions
 from engine.programme.assumptions import never_set
 from engine.programme.methods.kreps_investment import KrepsInvestment
@@ -23,6 +24,10 @@ from workbooks.templates.programme.filled import Filled, Functions
 from workbooks.templates.programme.submission import Submission
 
 _RATES = "target_yield", "yield_sd", "risk_free", "safety_probability"
+_UNLIKE = 1.25
+"""How many times the layer's own safety level a lognormal's may be, without a caution."""
+_SAFEST = 0.9999
+"""The highest safety probability that is worth typing to three decimals of a percent."""
 _METHOD = (
     "Each year takes its share of the layer's expected loss, and the same share of its variance. So a year's standard "
     "deviation is the layer's times the square root of that share, and the years add up to the layer.",
@@ -103,16 +108,17 @@ class LayerFund:
 
     def cautions(self) -> Iterator[str]:
         risk, assumed = self._pricing.risk, self._pricing.assumptions
-        level = self.price.fund.safety_table()["discounted safety"].max()
-        if level > risk.most and not self.price.excess:  # with an excess, the level does not set the load
+        own, wanted = risk.quantile(assumed.safety_probability), assumed.safety_probability
+        level = float(lognormal_level(risk.expected_loss, risk.sd, wanted))
+        high = level > _UNLIKE * own and not self.price.excess  # with an excess, the level does not set the load
+        if high or (level < own and self.price.invested < risk.discount * own):
+            alike = lognormal_chance(risk.expected_loss, risk.sd, own)
+            advice = "prefer the programme's load"
+            if 0.5 <= alike <= _SAFEST:
+                advice = f"type a safety probability of {alike:.3%} and press Solve Fund"
             yield (
-                f"Caution: the fund sets aside {roughly(level)}, and the layer can pay only {roughly(risk.most)}, "
-                "so prefer the programme's load."
-            )
-        elif self.price.invested < (needed := risk.discount * risk.quantile(assumed.safety_probability)):
-            yield (
-                f"Caution: the fund sets aside {roughly(self.price.invested)}, and the layer's own losses need "
-                f"{roughly(needed)}, so prefer the programme's load."
+                f"Caution: the load is too {'high' if high else 'low'}, as a lognormal's safety level is "
+                f"{roughly(level)} and the layer's own is {roughly(own)}: {advice}."
             )
         if unset := [name.replace("_", " ") for name in _RATES if name in never_set(assumed)]:
             yield f"The programme left blank the {listed(unset)}, so the paper's example is used: type your own."

@@ -124,18 +124,19 @@ def test_a_match_to_the_market_gives_the_target_yield():
     assert LayerFund(actions.FUNCTIONS, given, 0).price.premium == pytest.approx(3e6, rel=1e-4)
 
 
-@pytest.mark.parametrize(
-    ("rate", "words"), [(0.2, "the layer can pay only 2m"), (0.002, "the layer's own losses need 957,000")]
-)
-def test_a_caution_where_the_lognormal_is_unlike_the_layer(rate, words):
-    """A full loss of 1m, half paid in each of two years, is worth 956,735 today."""
+@pytest.mark.parametrize(("rate", "way", "own"), [(0.2, "high", 2e6), (0.005, "low", 1e6)])
+def test_a_caution_where_the_lognormal_is_unlike_the_layer(rate, way, own):
+    """Its advice gives the fund the layer's own safety level."""
     given = submission((0.5, 0.5), risk_free=0.03, yield_sd=0.4)
     fund = LayerFund(actions.FUNCTIONS, replace(given, losses=[["EventId", "Rate", "Loss"], [1, rate, 3e6]]), 1)
     unlike, blank = fund.cautions()
-    assert words in unlike
+    assert f"too {way}" in unlike
     assert "left blank the target yield and safety probability" in blank
-    page = Page.of(fund.workbook())
+    page, book = Page.of(data := fund.workbook()), FileBook(Package(data))
     assert (page.clipped(), page.height <= SCREEN[1]) == ([], True)
+    book.write(fund_book._area(book, "safety_probability"), [[float(re.search(r"([\d.]+)%", unlike)[1]) / 100]])
+    solved = fund_book.solve_fund(book, paths=1024).fund
+    assert solved.safety_table()["cumulative safety"][-1] == pytest.approx(own, rel=0.03)
 
 
 def test_a_layer_is_chosen_by_its_number_name_or_cover():
