@@ -93,6 +93,10 @@ def test_a_triangle_may_be_by_valuation_or_have_several_rows_for_a_claim(triangl
     assert burn(rows_of(triangle), FLAT, "loss=latest, development=triangle") == pytest.approx(17.5)
 
 
+def test_the_triangle_is_of_the_rows_that_are_kept():
+    assert burn(TRIANGLE, FLAT, "loss=latest, development=triangle, where=Year:not 2023", "age to age") == "3"
+
+
 def test_half_yearly_ages_are_followed_along_their_diagonal():
     rows = rows_of(
         "Claim, Year, 6, 12, 18, 24, 30 / A, 2023, 11, 12, 14, 18, 26 / B, 2024, 11, 12, 14, , / C, 2025, 11, , , , "

@@ -109,6 +109,9 @@ def test_each_caution_comes_where_it_should():
     assert "2017 is immature" in ratios(history(steady), "age_to_age=2", "cautions")
     assert ratios(history([*steady[:-1], 0.32]), "age_to_age=2", "cautions") == ""
     assert "2017 counts as a past year" in ratios(history([*steady[:-1], 0]), "", "cautions")
+    reserved = "Year, Premium, Incurred, IBNR / 2022, 100, 50, 1 / 2023, 240, 160, 8 / 2024, 160, 104, 40"
+    assert "loss=Incurred+IBNR" in ratios(reserved, "", "cautions")
+    assert ratios(reserved, "loss=Incurred+IBNR") == pytest.approx(363 / 500)
     assert "2025 has no losses" in ratios(PLAIN + " / 2025, 280, / 2026, 300, ", "", "cautions")
 
 

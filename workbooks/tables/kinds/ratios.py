@@ -31,6 +31,8 @@ _TERMS = {
 _LOSSES = words.any_of("loss(es)? claims? incurred ultimates? paid outstanding schaden sinistres?")
 _NOT_LOSSES = words.any_of("ibne?r large attritional cat average avg frequency severity")
 _ULTIMATE = words.any_of("ultimates? ult developed")
+_WHOLE = words.any_of("ultimates? ult developed total incl[a-z]* ratio lr")
+_FURTHER = words.any_of("ibne?r large cat")
 _OF_THE_ACCOUNT = words.any_of("commissions? brokerage expenses? results? profit balance margin ratio ibne?r reserves?")
 _IN_PERCENT = 5
 """A usual loss ratio above this is in percent."""
@@ -89,11 +91,24 @@ def _with_losses(table: Table) -> tuple[Table, list[Column]]:
     columns = [column for each in columns for column in table.columns if column.place == each.place]
     if len(columns) > 1:
         refuse_stray_stage(table, columns, latest(figures_in(table, columns).T))
+    _mention_further_losses(table, columns)
     others = [c for c in table.spare if c.place in run or c.says(_OF_THE_ACCOUNT, _LOSSES) or is_loss_ratio(c.name)]
     table = table.recast([c for c in others if not c.says(words.any_of("index factor inflation trend"))], Role.STAGE)
     table.account.used["loss"] = " to ".join(dict.fromkeys([columns[0].quoted, columns[-1].quoted]))
     table.account.take(*(column.name for column in columns))
     return table, columns
+
+
+def _mention_further_losses(table: Table, columns: list[Column]) -> None:
+    if len(columns) > 1 or table.options.keys() & {"loss", "loss_ratio"} or columns[0].says(_WHOLE):
+        return
+    for column in (c for c in table.spare if c.says(_FURTHER) and c.sampled.any() and not c.says(words.COUNT)):
+        ours, term = columns[0], table.term(column)
+        table.caution(
+            "further_losses",
+            f"{column.quoted} is taken to be within {ours.quoted}: if it is on top, add them with "
+            f"loss={table.term(ours)}+{term}, and if not, confirm it with ignore={term}",
+        )
 
 
 def _chosen(table: Table, triangle: list[Column]) -> tuple[Table, list[Column]]:

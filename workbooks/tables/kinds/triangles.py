@@ -62,10 +62,12 @@ def by_age(columns: list[Column], figures: Floats, years: Floats) -> Floats:
 
 def triangle_of(whole: Table, timing: Timing) -> Triangle | None:
     """Of the rows that were kept, if the `whole` table was a triangle. Claims that have fallen to nothing are in it."""
-    if not (columns := valued(stage_columns(whole))):
+    if not stage_columns(whole):
         return None
+    whole = whole.take(np.searchsorted(whole.rows, timing.table.rows))
+    columns = valued(stage_columns(whole))
     table, years = replace(timing.table, account=Account(), taken={}), timing.years
-    figures = figures_in(whole, columns).T[np.searchsorted(whole.rows, table.rows)]
+    figures = figures_in(whole, columns).T
     held = np.nan_to_num(np.take_along_axis(figures, _last_so_far(figures), axis=1))
     events = [merged(table, each, group(years)[0], timing) for each in held.T[::-1]][::-1]
     rows = events[-1].rows
