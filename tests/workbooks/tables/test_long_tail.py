@@ -48,6 +48,12 @@ def test_a_history_with_no_premium_is_of_its_exposure_and_says_what_its_loss_cos
     ]
 
 
+def test_a_typed_premium_that_is_far_from_the_historys_own_gets_a_caution():
+    for terms in "trend=0, to=2026", "trend=0, to=2026, exposure=Vehicle years":
+        assert "two_estimates" in codes(CLAIMS, BOTH, f"{terms}, next_premium=900")
+        assert "two_estimates" not in codes(CLAIMS, BOTH, f"{terms}, next_premium=1210")
+
+
 def test_a_fit_counts_claims_over_the_exposure():
     claims = [["Year", "Loss"], *([2023 + n % 3, 11 + n] for n in range(8))]
     assert FIT_TABLE(claims, 10, "pareto", VEHICLES, "next_exposure=300", item="frequency") == pytest.approx(6)

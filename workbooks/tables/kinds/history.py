@@ -22,6 +22,7 @@ from workbooks.tables.text import listed, words
 _OF_CLAIMS = re.compile(r"\b(loss(es)?|claims?|incurred|paid|outstanding|count|number|no)\b(?!.*\b(index|factor))")
 _ADJUSTMENT = words.any_of("inflation trend index factor growth change")
 _ESTIMATE = words.any_of("e est estimated? epi f fc forecast budget plan(ned)? proj(ected|ection)? expected")
+_SAME_ESTIMATE = 0.02
 _REVISED = words.any_of("rev revised latest current ytd")
 
 
@@ -50,9 +51,8 @@ def history_in(table: Table, claim_years: Floats, priced: int | None, *, by_cale
     factors = _on_level(table, full, past | estimate, coming) * _premium_trend(table, full, priced)
     premiums = np.zeros(len(table))
     premiums[past | estimate] = premiums_of(table.take(past | estimate)) * factors[past | estimate]
-    next_premium = table.options.amount(f"next_{table.options.measure}")
+    next_premium = _next_amount(table, table.options.measure, float(premiums[estimate].sum()))
     if estimate.any():
-        next_premium = next_premium or float(premiums[estimate].sum())
         table.note(f"{timing.years[estimate][0]:g} is the year being priced, and not a loss-free year")
     history = _by_year(table.take(past), full[past], premiums[past], next_premium)
     if history.measure == "exposure":
@@ -72,12 +72,27 @@ def history_in(table: Table, claim_years: Floats, priced: int | None, *, by_cale
     return replace(history, years=written[np.searchsorted(full, history.years)])
 
 
+def _next_amount(table: Table, what: str, own: float) -> float | None:
+    """The terms come before the history's `own` figure for next year, which is 0 if it has none."""
+    stated = table.options.amount(f"next_{what}")
+    if stated and own and abs(stated / own - 1) > _SAME_ESTIMATE:
+        table.caution(
+            "two_estimates",
+            f"next year's {what} is taken as {checks.roughly(stated)}, but the history's own row has "
+            f"{checks.roughly(own)}: leave out next_{what}=, or bring that row up to date",
+        )
+    return stated or own or None
+
+
 def _at_next_rate(table: Table, history: History, coming: Flags) -> History:
     """Where next year's premium is known, each year's is its exposure at next year's premium for each unit."""
-    premium = table.options.amount("next_premium")
-    if premium is None and any(not column.missing[coming].all() for column in table.having(Role.PREMIUM)):
+    own, columns = 0.0, [column for column in table.having(Role.PREMIUM) if not column.missing[coming].all()]
+    if columns and "next_premium" not in table.options:
         table.use(Role.PREMIUM, "coming premium")
-        premium = float(table.take(coming).numbers(Role.PREMIUM, hint=": enter it, or give next_premium=").sum())
+        own = float(table.take(coming).numbers(Role.PREMIUM, hint=": enter it, or give next_premium=").sum())
+    elif len(columns) == 1:
+        own = float(np.nansum(table.lenient(columns[0])[coming]))
+    premium = _next_amount(table, "premium", own)
     if not premium or lacks_next_premium(history):
         return history
     rate = premium / required_premium(history)

@@ -58,7 +58,7 @@ def past_years(table: Table) -> PastYears:
     years = full_years((timing := Timing(table)).years)
     figures = _amounts(table, columns)
     if bare := columns == [table.loss]:
-        table = _with_equal_weights(table)
+        table = _with_equal_weights(replace(table, options=options.without("next_premium")))
     past, priced = _experience(timing, years, latest(figures))
     table.refuse(columns[0], past & np.isnan(latest(figures)), "is blank: enter the year's losses, or 0 for none")
     history = history_in(table, years[past], priced)
