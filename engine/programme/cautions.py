@@ -14,6 +14,7 @@ from engine.losses.distribution import Distribution
 from engine.losses.events import YearTable
 from engine.losses.sources import Sources
 from engine.programme.assumptions import never_set, written_default
+from engine.programme.headlines import WHOSE
 from engine.programme.layer import Risk, is_aggregate, is_stop_loss
 from engine.programme.pricing import Pricing
 from engine.programme.remote import RETURN_PERIOD, remote_part
@@ -111,14 +112,15 @@ def _out_of_bounds(p: Pricing) -> Iterator[Caution]:
         with suppress(InputError):
             upfront[name] = premium()
     if dear := [name for name, premium in upfront.items() if premium * risk.premiums_paid > risk.most * (1 + 1e-6)]:
-        yield OnPrice.TOO_DEAR(premiums=_premiums(dear), most=roughly(risk.most))
+        yield OnPrice.TOO_DEAR(premiums=_premiums(dear), most=roughly(risk.most), whose=WHOSE["quoted" in dear])
     in_one_payment = risk.expected_loss / (1 + p.assumptions.risk_free) ** p.assumptions.years_to_pay
     discounted = risk.discounted_loss if risk.layer.terms.payout else in_one_payment
     if cheap := [name for name, premium in upfront.items() if premium * risk.premiums_worth < discounted * (1 - 1e-6)]:
         counted = {"costs": "quoted" in cheap and p.kept < 1, "reinstatement premiums": risk.layer.terms.paid}
         net = listed([name for name, counts in counted.items() if counts])
         after = f", after {net}" if net else ""
-        yield OnPrice.TOO_CHEAP(premiums=_premiums(cheap), least=roughly(discounted), after=after)
+        whose = WHOSE["quoted" in cheap]
+        yield OnPrice.TOO_CHEAP(premiums=_premiums(cheap), least=roughly(discounted), after=after, whose=whose)
 
 
 def _remote_losses(p: Pricing) -> Iterator[Caution]:

@@ -14,7 +14,7 @@ Place = Literal["price", "methods", "all"]
 
 class Headline(NamedTuple):
     line: str
-    """It starts with the figure that it concerns, and may have the caution's own blanks."""
+    """It starts with the figure that it concerns, and may have any blank that the caution is given."""
     method: str = ""
     """That whose premium alone it concerns. Unless that has a weight, the line stands beside the methods."""
     of_all: bool = False
@@ -31,8 +31,8 @@ _LINES: dict[Wording, Headline] = {
     OnPrice.FREE_COVER: Headline("Expected loss: cover above {largest} is priced as free"),
     OnPrice.ONE_YEAR: Headline("Expected loss: it rests on one year"),
     OnPrice.FEW_YEARS: Headline("Expected loss: few years, so may be {percent}% out"),
-    OnPrice.TOO_DEAR: Headline("A premium is above all that the layer can pay"),
-    OnPrice.TOO_CHEAP: Headline("A premium is below the expected loss"),
+    OnPrice.TOO_DEAR: Headline("{whose} is above all that the layer can pay"),
+    OnPrice.TOO_CHEAP: Headline("{whose} is below the expected loss"),
     OnPrice.REMOTE_LOSSES: Headline("A premium may be mostly for very remote losses"),
     OnPrice.STEADY_LOSS: Headline("Butsic: the load is too high for so steady a loss", _BUTSIC),
     OnPrice.REMOTE_BELOW_KREPS_MINIMUM: Headline("Kreps investment: below his minimum rate on line", _KREPS),
@@ -49,6 +49,8 @@ _LINES: dict[Wording, Headline] = {
     OnPrice.UNMATCHED_DEFAULTS: Headline(_UNSET + ", or match the market", of_all=True),
     OnPrice.OTHER_DEFAULTS: Headline(_UNSET, of_all=True),
 }
+WHOSE = {True: "The quote", False: "A method's price"}
+"""By whether the quote is among the premiums that a caution names."""
 HEADLINES = {wording.code: headline for wording, headline in _LINES.items()}
 """By each caution's code. They are in order of how far each usually moves a price, the largest effect first."""
 

@@ -13,6 +13,8 @@ from xlfuncs.functions.declare import DECLARATIONS
 
 RECORD = Path(__file__).parents[1] / "released" / "surface.txt"
 _ONLY_RECEIVED = {"InputError", "Estimate", "FairPremium", "FundPrice", "LayerPrice", "Simulation", "SinglePayment"}
+_MADE = engine.Development | engine.LimitFactors | engine.QuotaShare
+"""Like a loss, each is a value to hand to a function: only the ways to make it are public."""
 
 
 def _call(name, function):
@@ -28,7 +30,7 @@ def _call(name, function):
 
 
 def _members(name, kind):
-    opaque = issubclass(kind, AnyLoss | Transform | engine.Frequency)
+    opaque = issubclass(kind, AnyLoss | Transform | engine.Frequency | _MADE)
     for member in {*dir(kind), *getattr(kind, "__dataclass_fields__", ())} - {*dir(tuple), *dir(ValueError)}:
         value = getattr(kind, member, None)
         if member.startswith("_") or (opaque and not inspect.ismethod(value)):

@@ -15,7 +15,7 @@ def blanks(text):
 def test_each_caution_on_a_price_has_a_short_line_from_its_own_blanks():
     for wording in (*OnPrice, *OnUnit):
         line, _, of_all = HEADLINES[wording.code]
-        assert blanks(line) <= blanks(wording.value)
+        assert blanks(line) <= blanks(wording.value) | {"whose"}
         assert of_all or len(line.format(**dict.fromkeys(blanks(line), "12.5m"))) <= 56
 
 
@@ -30,6 +30,7 @@ def test_a_line_stands_beside_the_price_only_if_its_method_has_a_weight():
     assert (few in lines("methods headlines", "PH"), few in lines("price headlines", "PH")) == (True, False)
     assert few in lines("price headlines", "Kreps investment")
     assert lines("price headlines", "PH")[0] == free
+    assert "The quote is below the expected loss" in lines("price headlines", "PH")
     assert lines("summary", "PH") == [
         "Technical premium: on the papers' examples of r=0.589. Set your own, or match the market."
     ]

@@ -9,7 +9,7 @@ from engine.checks import roughly, show
 from engine.layers.cover import AnyLoss
 from engine.layers.units import HUGE_ATTACHMENT, TINY_ATTACHMENT, TINY_LAYER, Magnitude, OnUnit
 from engine.programme.assumptions import OPTIONAL, UNITS, written_default
-from engine.programme.headlines import HEADLINES, headline_of, in_order
+from engine.programme.headlines import HEADLINES, WHOSE, headline_of, in_order
 from engine.programme.methods import METHODS
 from engine.programme.rows import key_of
 from engine.programme.threshold import SLIGHTLY_BELOW, any_threshold, model_threshold
@@ -149,17 +149,22 @@ def _of_the_losses(found: _Cautions, losses: Losses, smallest: float) -> None:
         found.add("Unused reinstatements", ("{pays}=1", OnPrice.UNUSED_REINSTATEMENTS()))
 
 
+def _whose(names: str) -> str:
+    return f'[IF(RIGHT({names},6)="quoted",{text(WHOSE[True])},{text(WHOSE[False])})]'
+
+
 def _of_the_premiums(found: _Cautions, losses: Losses) -> None:
     most = found.roughly("c_most", "The most that the layer can pay", "{part}*{most}")
     dear = found.listed("c_dear", "Premiums above that", "*{paid}>{c_most}*(1+1E-6)")
-    found.add("Too dear", ('{c_dear}<>""', OnPrice.TOO_DEAR(premiums=dear, most=most)))
+    found.add("Too dear", ('{c_dear}<>""', OnPrice.TOO_DEAR(premiums=dear, most=most, whose=_whose("{c_dear}"))))
     least = found.roughly("c_least", "The discounted expected loss", f"{{expected}}/{SAFE}")
     below = "*(1+discount*{extra})<{c_least}*(1-1E-6)"
     cheap = found.listed("c_cheap", "Premiums below that", below)
     costs = f"AND(kept<1,{{net_quote}}>0,{{net_quote}}{below})"
     after = [(f"AND({costs},{{pays}}=1)", '", after costs and reinstatement premiums"'), (costs, '", after costs"')]
     net = first_of([*after, ("{pays}=1", '", after reinstatement premiums"')])
-    found.add("Too cheap", ('{c_cheap}<>""', OnPrice.TOO_CHEAP(premiums=cheap, least=least, after=f"[{net}]")))
+    words: str = OnPrice.TOO_CHEAP(premiums=cheap, least=least, after=f"[{net}]", whose=_whose("{c_cheap}"))
+    found.add("Too cheap", ('{c_cheap}<>""', words))
     if losses.endless_tail:
         words = f"{COPY} cannot tell how much of the premium is for very remote losses: give the layer a working limit"
         found.add("Remote losses", ("{limited}=0", Caution(words, OnPrice.REMOTE_LOSSES.code)))

@@ -61,7 +61,7 @@ _PRICE = _Table(
         ("", "Adequacy", "priced_adequacy"),
     ],
     ("", "Terms", "terms_first"),
-    ("Cautions, the largest effect first", "Each is whole on the Detail sheet", "price_first"),
+    ("", "Any cautions (each is whole on the Detail sheet)", "price_first"),
 )
 _LONG_TAIL = _Table(
     "The long tail",
@@ -96,7 +96,7 @@ _BY_METHOD = _Table(
         ("Chance of", "exhausting", "priced_chance_of_exhausting"),
         ("Quoted", "loss ratio", "priced_quote_loss_ratio"),
     ],
-    cautions=("", "Cautions on methods that have no weight", "methods_first"),
+    cautions=("", "Any cautions on methods that have no weight", "methods_first"),
 )
 _BOOK = _Table(
     "Against your book",

@@ -68,7 +68,7 @@ def _basis() -> str:
     sources = "&".join([*used, 'IF(SUM({has_own:})>0,", judgement","")'])
     premiums = f'IF(N(premium_trend)*has_history=0,"",", and on premium "&{percent("N(premium_trend)")})'
     trended = f'" Trend "&{percent("N(claims_trend)")}&" a year"&{premiums}&"."'
-    trend = f'IF(AND(N(claims_trend)=0,N(premium_trend)=0),"",{trended})'
+    trend = f'IF(OR(has_claims=0,AND(N(claims_trend)=0,N(premium_trend)=0)),"",{trended})'
     developed = f'IF(AND({LIABILITY},claims_developed="yes")," The claims are developed from their triangle.","")'
     count = 'IF(contagion_used>0,"negative binomial","Poisson")'
     other = 'IF(LEN(other_losses)>0," With "&other_losses&".","")'

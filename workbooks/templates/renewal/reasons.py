@@ -116,9 +116,9 @@ def _rounded(amount: str) -> str:
     return f'IF({amount}>0,{short(f"ROUND({amount},2-INT(LOG10({amount})))")},"0")'
 
 
-def _finding(caution: str) -> str:
+def _finding(caution: str, end: str = ": ") -> str:
     """A formula for what was found, without what to do about it."""
-    return f'LEFT({caution},FIND(": ",{caution}&": ")-1)'
+    return f'LEFT({caution},MIN(FIND(": ",{caution}&": "),FIND("{end}",{caution}&"{end}"))-1)'
 
 
 def _layer_cautions() -> list[tuple[str, str, str]]:
@@ -146,7 +146,7 @@ def _layer_cautions() -> list[tuple[str, str, str]]:
     limited = "AND({by_weights}=1,ISNUMBER({event_limit}),N({burn_weight})<1-1E-9)"
     return [
         ("{has_own}=1", '"Expected loss: from your own figure"', own),
-        (burnt, f'"Burn: "&{_finding("{burn_cautions}")}', "{burn_cautions}"),
+        (burnt, f'"Burn: "&{_finding("{burn_cautions}", ", ")}', "{burn_cautions}"),
         (f"AND({counts('exposure')},{above})", '"Exposure loss: cover above the largest risk is free"', free),
         (limited, '"Event limit: only the burning cost allows for it"', eventless),
         ("AND({used}=1,{rated_attachment}=0)", '"Layer: from 0, so its small claims are a guess"', small),

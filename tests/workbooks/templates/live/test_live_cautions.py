@@ -21,7 +21,7 @@ from xlfuncs.addin import actions
 ON_A_PRICE = [
     wording
     for kind in Wording.__subclasses__()
-    if kind.__module__.startswith(("engine.programme", "engine.layers"))
+    if kind.__module__.startswith(("engine.programme", "engine.layers")) and kind.__name__ != "OnQuotaShare"
     for wording in kind
 ]
 
