@@ -94,7 +94,12 @@ class Page:
 
     def smallest_type(self, paper):
         """Its printed size in points, and where it is."""
-        return min((size * self.scale(paper), where) for where, size in self.type_sizes().items())
+        printed = [(size * self.scale(paper), where) for where, size in self.type_sizes().items()]
+        foot = self.sheet.HeaderFooter
+        shrunk = 1 if foot.scaleWithDoc is False else self.scale(paper)
+        return min(
+            printed + [(int(size) * shrunk, "the footer") for size in re.findall(r"&(\d+)", str(foot.oddFooter))]
+        )
 
     def clipped(self):
         """Text that does not wrap, and runs into a neighbour, under a chart, or off the page."""

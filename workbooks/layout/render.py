@@ -218,7 +218,7 @@ def _set_up_page(sheet: Sheet, page: Any) -> None:
         columns = min(len(sheet.widths), _PRINTED_COLUMNS) if sheet.long else max(len(sheet.widths), 5)
         page.print_area(0, 0, _PRINTED_ROWS - 1, columns - 1)
     start = f", to row {_PRINTED_ROWS}" if sheet.data or sheet.long else ""
-    page.set_footer(f"&L&8&F: &A{start}&R&8Page &P of &N")
+    page.set_footer(f"&L&8&F: &A{start}&R&8Page &P of &N", {"scale_with_doc": False})
 
 
 def _write(page: Any, row: int, column: int, value: Cell, look: Any) -> None:

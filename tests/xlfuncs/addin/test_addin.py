@@ -220,6 +220,12 @@ def test_the_function_wizard_is_given_every_description(excel):
         ("OnLive", '"out.xlsx"', ["[snapshot_name,Book1,[.xlsx]]", "copy done", "[live,Book1,[done,out.xlsx]]"]),
         ("OnOffer", '"out.xlsx"', ["[snapshot_name,Book1,[.xlsx]]", "copy done", "[offer,Book1,[done,out.xlsx]]"]),
         ("OnRestore", "False", []),
+        ("OnFund", "False", []),
+        (
+            "OnFund",
+            '"2", "out.xlsx"',
+            ["[snapshot_name,Book1,[.xlsx]]", "copy done", "[fund,Book1,[done,out.xlsx,2]]", "open out.xlsx"],
+        ),
         ("OnHelp", "", ["[write_help,Book1,[]]", "open done"]),
     ],
 )
