@@ -6,6 +6,7 @@ the first page break, within its print area. An input is a cell that is not lock
 
 import math
 import re
+from functools import cache
 
 from openpyxl.utils import range_boundaries
 from openpyxl.xml.functions import tostring
@@ -18,6 +19,12 @@ SCREEN = 1300, 620
 """The pixels that a laptop has for cells, at 100%."""
 _EXAMPLE = re.compile(r"such as|for example|e\.g\.", re.IGNORECASE)
 _GREY, _EMU = "FF666666", 9525
+
+
+@cache
+def shown(data):
+    """The workbook with its saved values, which is slow to load."""
+    return load(data, values=True)
 
 
 class Page:
@@ -50,7 +57,7 @@ class Page:
 
     @classmethod
     def of(cls, data, name=None):
-        book = load(data, values=True)
+        book = shown(data)
         return cls(book[name] if name else book.worksheets[0])
 
     def left(self, column):
@@ -152,7 +159,7 @@ def inputs_without_help(data):
     when the cell is selected counts too.
     """
     found = []
-    for sheet in load(data, values=True):
+    for sheet in shown(data):
         cells = [cell for row in sheet.iter_rows() for cell in row] if sheet.sheet_state == "visible" else []
         notes = [cell.value for cell in cells if _is_help(cell)]
         for cell in filter(_is_input, cells):

@@ -5,8 +5,7 @@ import io
 import pytest
 import xlsxwriter
 
-from support.legibility import PAPERS, SCREEN, Page, inputs_without_help
-from support.sheets import load
+from support.legibility import PAPERS, SCREEN, Page, inputs_without_help, shown
 from workbooks.templates.catalogue import TEMPLATES
 
 NAMES = [*TEMPLATES, "live"]
@@ -32,7 +31,7 @@ def test_the_first_page_prints_at_8_points_and_fits_a_screen(template, name):
 @pytest.mark.parametrize("name", NAMES)
 def test_every_input_has_a_whole_line_of_help_with_an_example(template, name):
     assert inputs_without_help(template(name)) == []
-    for sheet in load(template(name), values=True):
+    for sheet in shown(template(name)):
         if sheet.data_validations.count:
             assert Page(sheet).clipped() == []
 
