@@ -1,9 +1,11 @@
 """A quota share, with its commissions, corridor and cap."""
 
+import math
 from functools import partial
 from typing import Annotated, Any
 
 import engine
+from engine.checks import InputError, show
 from engine.notation.quota_share import QUOTA_SHARE_WORDS, quota_share_from, refuse_unpriced
 from workbooks.tables.sources import split_terms
 from xlfuncs.functions.arguments import Item, number, word
@@ -42,6 +44,13 @@ def QUOTA_SHARE(
     contract, options = split_terms(terms, QUOTA_SHARE_WORDS)
     treaty = quota_share_from(contract | {name: options.pop(name) for name in QUOTA_SHARE_WORDS if name in options})
     reading, assumed = reading_of(loss, options), read_assumptions(assumptions)
+    if (own := reading.account.premium) and "scale" not in options:
+        premium = own if premium is None else premium
+        if premium > 0 and not math.isclose(premium, own):
+            raise InputError(
+                f"the table's losses are on a premium of {show(own)}, and not {show(premium)}: "
+                f"leave the premium blank, or add scale={premium / own:.10g} to the terms"
+            )
     price = engine.QuotaSharePrice(reading.loss, premium, treaty, assumed)
     every: Figures = {label: partial(price.figure, label) for label in price.labels()}
     shown = {label: every[label] for label, asked in price.labels().items() if asked}

@@ -120,17 +120,18 @@ class Payment(Distribution):
         """A slice is full whenever a higher one pays, so their covariance is its unused part times that one's mean."""
         mean, variance, unused_below = line.y[0], 0.0, 0.0
         for stretch in line.stretches():
-            if distortion is not IDENTITY:
-                self._require_rising(stretch)
             part, slope = self.ratio.slice(stretch.start, stretch.width, distortion, order), stretch.slope
+            if distortion is not IDENTITY and slope < 0 and part.mean > SAME:
+                self._require_passed(stretch)
             mean += slope * part.mean
             variance += slope * (slope * part.variance + 2 * unused_below * part.mean)
             unused_below += slope * part.unused
         return max(mean, 0.0), max(variance, 0.0)
 
-    def _require_rising(self, stretch: Stretch) -> None:
-        start, width, slope = stretch
-        if slope < 0 and SAME < self.ratio.slice(start, width).mean < width - SAME:
+    def _require_passed(self, falling: Stretch) -> None:
+        """A stretch that every year goes through is a fixed amount, and leaves the years in their order."""
+        start, width, _ = falling
+        if self.ratio.slice(start, width).unused > SAME:
             raise InputError(
                 f"the commission slides faster than the loss ratio above {percent(start)}, "
                 "so the reinsurer's outgo falls as losses rise, and PH cannot weigh the years by their losses: "

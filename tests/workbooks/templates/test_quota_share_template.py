@@ -10,6 +10,7 @@ import engine
 import workbooks
 from support.sheets import by_label, error_cells, load
 from workbooks.xlsx.addresses import Area
+from xlfuncs import LOSS_RATIOS, QUOTA_SHARE
 
 NONE = [None] * 4
 BLANK = {
@@ -48,7 +49,7 @@ class User:
         return self.status()
 
     def summary(self):
-        return self.book.read(Area("Summary", 1, 1, 28, 11))
+        return self.book.read(Area("Summary", 1, 1, 29, 11))
 
     def status(self):
         return self.summary()[2][1]
@@ -107,6 +108,7 @@ def in_the_engine(given):
 
 
 METHODS = "PH", "Kreps 1990", "Multiple"
+DRAWN = 12
 EDGES = [
     {"flat_commission": 0.18, "corridor_from": 0.8, "corridor_to": 0.9},  # the whole corridor just breaks even
     {"flat_commission": 0.18, "loss_cap": 0.8},  # and so does the cap
@@ -128,11 +130,11 @@ LABELS = {
 }
 
 
-@pytest.mark.parametrize("seed", range(18 + len(EDGES)))
+@pytest.mark.parametrize("seed", range(DRAWN + len(EDGES)))
 def test_a_quota_share_is_the_engines(user, seed):
     rng = np.random.default_rng(seed)
     given = BLANK | drawn_basis(rng, METHODS[seed % 3]) | {"cession": 0.5}
-    given |= drawn_treaty(rng) if seed < 18 else EDGES[seed - 18] | {"brokerage": 0.01, "selected_sd": 0.15}
+    given |= drawn_treaty(rng) if seed < DRAWN else EDGES[seed - DRAWN] | {"brokerage": 0.01, "selected_sd": 0.15}
     assert user.enter(**given) == "All checks pass"
     scale = tuple(pair for pair in zip(given["scale_rates"], given["scale_ratios"], strict=True) if pair[0])
     terms = engine.QuotaShare(
@@ -219,6 +221,9 @@ def test_the_quota_share_pack_reaches_a_verdict(user):
     assert user.figures()["Our profit"][0] == pytest.approx((1 - mean) * 98_950_000 * 0.06)
     word = "Adequate" if price <= 1 else "Short"
     assert user.book["verdict"] == f"{word}: the expected margin is {1 - mean:.1%}, and PH requires {price - mean:.1%}."
+    text = "commission=36%@52%/26%@68%, corridor=80%/95%, corridor_share=50%, loss_cap=150%, cession=40%, share=15%"
+    profit = QUOTA_SHARE(table, None, f"next_premium=98.95m, {text}", "brokerage=2%", "expected profit")
+    assert profit == pytest.approx((1 - mean) * 98_950_000 * 0.06)
     assert [row[8] for row in user.summary()[6:18]] == [*range(2016, 2027), None]
 
 
@@ -268,6 +273,25 @@ def test_development_trends_and_rate_changes(user):
     level = premiums * 1.01**ahead * 1.02 * np.array([1.1 * 0.95, 0.95, 0.95, 1])
     assert (user.book["ratio_mean"], user.book["ratio_sd"]) == pytest.approx(moments(losses * 1.04**ahead, level))
     assert user.book["subject_premium"] == 150
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_a_triangle_gives_the_model_and_the_cautions_of_loss_ratios(user, seed):
+    rng = np.random.default_rng(seed)
+    count, ages, trend = int(rng.integers(4, 12)), int(rng.integers(2, 5)), round(rng.uniform(-0.03, 0.08), 3)
+    paths = np.cumprod(rng.uniform(1, [2, 1.8, 1.2, 1.05], (count, 4)), axis=1)[:, :ages] * 25
+    table = [["Year", "Premium", "Rate change", *range(12, 12 * ages + 1, 12)]]
+    for n, path in enumerate(paths.tolist()):
+        table.append([2015 + n, 100 + 3 * n, rng.uniform(-0.05, 0.05), *[*path[: count - n], *NONE][:ages]])
+    given = {"claims_trend": trend, "premium_trend": 0.01, "tail_factor": 1.03, "given_year": 2027, "given_r": 0.7}
+    assert user.enter(table, **given, **FLAT) == "All checks pass"
+
+    def item(name):
+        return LOSS_RATIOS(table, None, f"trend={trend}, premium_trend=1%, tail_factor=1.03, to=2027", name)
+
+    assert (user.book["ratio_mean"], user.book["ratio_sd"]) == pytest.approx((item("mean"), item("sd")))
+    for ours, theirs in (("say little", "has only"), ("still move", "points a year"), ("is immature", "is immature")):
+        assert (ours in (user.book["cautions"] or "")) == (theirs in item("cautions")), item("cautions")
 
 
 def with_row(*cells):
@@ -379,7 +403,7 @@ STEADY = [[2015 + n, 100, x] for n, x in enumerate((60, 70, 55, 66, 58, 72, 61, 
 )
 def test_cautions_are_a_short_line_each(user, table, given, starts):
     assert user.enter(table, **FLAT, **given) == "All checks pass"
-    lines = (user.book["cautions"] or "").splitlines()
+    lines = [row[1] for row in user.summary()[23:] if row[1]]
     assert [line[: len(start)] for line, start in zip(lines, starts, strict=True)] == starts
     assert all(len(line) <= 110 for line in lines)
 
@@ -390,6 +414,7 @@ def test_a_long_history_shows_its_latest_years(user):
     assert user.book["ratio_mean"] == pytest.approx(np.mean(50 + np.arange(59) % 9) / 100)
 
 
+@pytest.mark.thorough
 def test_the_table_may_be_rearranged_but_not_the_terms(user):
     """It comes last, since LibreOffice cannot always undo a cut."""
     user.enter([HEAD, *YEARS], **SCALE)

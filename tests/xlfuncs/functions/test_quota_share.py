@@ -179,6 +179,12 @@ def test_published_examples():
     assert round(QUOTA_SHARE(corridor, 1, "corridor=80% to 90%, corridor_share=75%", None, "loss ratio"), 3) == 0.73
 
 
+@pytest.mark.parametrize(("low", "high"), [(0.3, 0.55), (0.7, 0.9)])
+def test_ph_prices_a_steep_scale_that_no_year_falls_within(low, high):
+    margin = QUOTA_SHARE(table_of((low, 0.75), (high, 0.25)), 1, "commission=50%@55%/20%@70%", "r=0.5", "PH margin")
+    assert margin == pytest.approx((0.5 - 0.25) * (high - low))
+
+
 def test_a_cap_makes_an_infinite_mean_finite():
     """The Pareto's limited mean is 0.4 (1 + ln(cap / 0.4)) when alpha is 1."""
     loss = "pareto(alpha=1, threshold=0.4)"
@@ -247,6 +253,14 @@ def test_a_loss_ratio_is_put_in_money_by_the_advice_or_by_the_subject_premium():
     assert QUOTA_SHARE(RATIO, None, written(SLIDE), "expenses=2%", "break-even loss ratio") == pytest.approx(0.73)
     with pytest.raises(InputError, match="subject_premium="):
         QUOTA_SHARE(RATIO, 1, "", "subject_premium=80m")
+
+
+def test_a_history_is_priced_on_its_own_premium():
+    years = [["Year", "Premium", "Losses"], [2022, 100, 50], [2023, 100, 80], [2024, 100, 65], [2025, 140, None]]
+    assert QUOTA_SHARE(years, None, "commission=30%", None, "expected profit") == pytest.approx(7)
+    with pytest.raises(InputError, match=r"on a premium of 140, and not 210: .* scale=1\.5 "):
+        QUOTA_SHARE(years, 210, "commission=30%")
+    assert QUOTA_SHARE(years, 210, "commission=30%, scale=1.5", None, "margin") == pytest.approx(0.05)
 
 
 def test_the_table_gives_reasons_then_the_assumptions():

@@ -8,6 +8,7 @@ from collections.abc import Callable
 from scipy import special
 
 from engine.layers.terms import LARGEST_FRACTION
+from engine.rating.ratios import FEW_YEARS, IMMATURE, LEAST_YEARS, SIGNIFICANT, SWAY, TRENDING_YEARS
 from workbooks.layout.draft import FIRST_COLUMN, GENERAL, MONEY, PERCENT, RATIO, Draft, Line, Sheet
 from workbooks.templates.live.lines import first_of
 from workbooks.templates.quota_share.faults import Fault, has, percent, said
@@ -16,7 +17,6 @@ from workbooks.xlsx.values import Cell
 
 ROWS, COLUMNS = 60, 30
 _WHOLE = f"Experience!$1:${LAST_ROW}"
-_FEWEST, _FEW, _FEWEST_FOR_A_TREND, _IMMATURE, _SWAY = 3, 7, 5, 1.25, 0.02
 _LEAST_LINK, _SLIGHT_RATIO, _ROUNDED = 0.85, 0.005, 0.006
 _PROMPT = "Clear this sheet with the Delete key. Then paste a table headed Year, Premium, and Losses or each age."
 _ROLES = {
@@ -41,9 +41,9 @@ def _sample() -> list[list[Cell]]:
 
 
 def sample_sheet(book: Draft) -> Sheet:
-    """Its table is in its cells too, since a sheet's `data` is left out when the cached values are worked out."""
-    page = Sheet(book, "Experience", [13] * 14, data=_sample(), prompt=_PROMPT)
-    for row, cells in enumerate(page.data, start=1):
+    """Its table is in cells, since a sheet's `data` is left out when the cached values are worked out."""
+    page = Sheet(book, "Experience", [13] * 14, data=[[]], prompt=_PROMPT)
+    for row, cells in enumerate(_sample(), start=1):
         for column, cell in enumerate(cells, start=1):
             page.put(row, column, cell, "open")
     return page
@@ -121,8 +121,8 @@ def _rows(book: Draft) -> None:
     line("gap", "Less the mean", "{ratio}-years_mean", PERCENT, "used")
     line("time", "Years from the middle", "{year}-SUMPRODUCT({year:},{used:})/years_used", "0.0", "used")
     without = "IFERROR((SUM({as_if:})-{as_if})/(SUM({level:})-{level})/years_mean,1)"
-    line("sway", "Its sway, if immature", f"IF({{factor}}>={_IMMATURE},ABS({without}-1),0)", PERCENT)
-    critical = [round(float(special.stdtrit(max(n - 2, 1), 0.975)), 6) for n in range(1, ROWS + 1)]
+    line("sway", "Its sway, if immature", f"IF({{factor}}>={IMMATURE},ABS({without}-1),0)", PERCENT)
+    critical = [round(float(special.stdtrit(max(n - 2, 1), 1 - SIGNIFICANT / 2)), 6) for n in range(1, ROWS + 1)]
     table.line("critical", "Student's t, for this many years", critical, RATIO)
     faults = first_of([(condition, said(words)) for condition, words in _OF_A_ROW])
     table.line("fault", "Fault", _of_own_row(f'=IF({{listed}}=1,{faults},"")'), GENERAL, "cut text")
@@ -257,7 +257,8 @@ _FAULTS = [
         "a triangle must be cumulative",
     ),
     _of_table(
-        f"years_used<{_FEWEST}", f"a spread needs {_FEWEST} years or more: add years, or clear the sheet and select"
+        f"years_used<{LEAST_YEARS}",
+        f"a spread needs {LEAST_YEARS} years or more: add years, or clear the sheet and select",
     ),
     _of_table("treaty_year<=last_year", "there are losses for [last_year], so the treaty year on Terms must be later"),
     _of_table(
@@ -267,17 +268,20 @@ _FAULTS = [
 
 CAUTIONS = (
     Fault(
-        f"AND(years_used>={_FEWEST_FOR_A_TREND},trend_t>INDEX({{critical:}},MAX(years_used,1)))",
-        "The as-if loss ratios still move by [FIXED(100*trend_left,1)] points a year: set the trends on Terms.",
+        f"AND(years_used>={TRENDING_YEARS},trend_t>INDEX({{critical:}},MAX(years_used,1)))",
+        "The as-if loss ratios still move by [FIXED(100*trend_left,1)] points a year: check both trends on Terms.",
     ),
     Fault(
         f"SUMPRODUCT({{used:}},1*({{ratio:}}<{_SLIGHT_RATIO}))>0",
         "A year has next to no losses: check its unit, and clear its losses if it is still to come.",
     ),
     Fault(
-        f"MAX({{sway:}})>{_SWAY}",
+        f"MAX({{sway:}})>{SWAY}",
         "[INDEX({year:},MATCH(MAX({sway:}),{sway:},0))] is immature, and sways the mean: try the price without it.",
     ),
-    Fault(f"years_used<{_FEW}", "[years_used] years say little about the spread: select your own, from like business."),
+    Fault(
+        f"years_used<{FEW_YEARS}",
+        "[years_used] years say little about the spread: select your own, from like business.",
+    ),
 )
 """They matter only while the years set the loss ratio or its spread."""

@@ -13,6 +13,8 @@ from workbooks.xlsx.addresses import Area
 
 _YEARS_SHOWN, _CHART_POINTS = 20, 121
 _TOP, _CHART_COLUMN, _YEARS_COLUMN = 6, 8, 9
+_APART = 999
+"""Spaces between the cautions, so that each falls in its own piece of that length."""
 _LINE = given_or("our_line", "1")
 _OURS = f"subject_premium*{_LINE}*{given_or('cession', '1')}"
 _ON_LINE = 'IF({limit}<endless,%s/{limit},"n/a")'
@@ -64,7 +66,8 @@ def sheet(book: Draft) -> None:
     _years(page)
     _figures(page)
     _model(page)
-    page.dimmed.append((Area(page.name, 4, 2, page.row - 4, len(page.widths) - 1), '=LEFT($B$3,4)="FAIL"'))
+    results = book.area("verdict"), Area(page.name, _TOP + 1, 3, _YEARS_SHOWN, len(page.widths) - 2)
+    page.dimmed += [(area, '=LEFT($B$3,4)="FAIL"') for area in results]
     series = {"Any year": "chart_result", "The as-if years": "dot_result"}
     size, title_ = (310, 375), "Our result, on premium"
     page.chart(
@@ -114,12 +117,19 @@ def _model(page: Sheet) -> None:
     page.put(page.row, 4, Formula('=IF(sound,IF(has_table,"for "&treaty_year,""),"")'), "unit")
     page.figure("Premium", "", '=IF(sound,subject_premium,"")', MONEY, style="fitted value")
     page.row += 1
+    count = 1 + len(experience.CAUTIONS)
+    page.marked.append((Area(page.name, page.row, 2, count), "=TRUE", "caution"))
+    for number in range(count):
+        spread = f'SUBSTITUTE(cautions,CHAR(10),REPT(" ",{_APART}))'
+        page.put(page.row, 2, Formula(f"=TRIM(MID({spread},{1 + number * _APART},{_APART}))"), "text", span=7)
+        page.row += 1
+
+
+def _cautions() -> str:
+    """A line each."""
     from_years = "&".join(f'IF({test},{said(words)}&CHAR(10),"")' for test, words in experience.CAUTIONS)
     lines = [*map(_defaults, ASSUMED), f'IF(COUNT(selected_loss_ratio,selected_sd)<2,{from_years},"")']
-    page.book.names["cautions"] = page.put(page.row, 2, Formula(f'=IF(sound,{"&".join(lines)},"")'), "text", span=7)
-    page.marked.append((page.book.area("cautions"), "=TRUE", "caution"))
-    page.heights[page.row] = 54
-    page.row += 1
+    return f'IF(sound,{"&".join(lines)},"")'
 
 
 def _defaults(method: str) -> str:
@@ -176,6 +186,7 @@ def chart_points(book: Draft) -> None:
     _result_lines(dots, "dot_")
     page.row = _CHART_POINTS + 6
     figures(page, ("No fault", "sound", f"IFERROR({SOUND},FALSE)"), form=GENERAL)
+    page.figure("Cautions", "cautions", "=" + _cautions(), GENERAL, style="cut text")
     figures(page, ("Years not shown", "years_unshown", f"MAX(years_used-{_YEARS_SHOWN},0)"), form=GENERAL)
     cover = f"IF({IS_SHARE},high,MAX(MAX({{a_x:}}),SUMPRODUCT(MAX({{b_x:}}*({{b_x:}}<endless)))))"
     figures(
