@@ -68,7 +68,8 @@ def _curve(book: Any, draft: Draft, spec: Chart) -> Any:
     for x, (name, key), paint in zip(spec.categories.split(), spec.series.items(), paints, strict=True):
         ranges = {"categories": f"={draft.lines[x].area()}", "values": f"={draft.lines[key].area()}"}
         chart.add_series({"name": name, **ranges, **paint})
-    _label(chart, spec, {"line": {"color": GREY}}, {})
+    level = {"size": 10, "color": GREY, "rotation": 360}  # which XlsxWriter takes for "never turned"
+    _label(chart, spec, {"line": {"color": GREY}, "num_font": level}, {})
     return chart
 
 

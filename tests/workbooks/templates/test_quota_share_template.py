@@ -165,13 +165,13 @@ def test_a_quota_share_is_the_engines(user, seed):
 def test_stop_losses_are_the_engines_and_leave_no_holes(user, seed):
     given = drawn_basis(np.random.default_rng(seed), METHODS[seed % 3]) | {"selected_sd": 0.15 + 0.1 * seed}
     layers, quotes = ["20% xs 0%", None, " 12,5 % XS 85%", "unlimited xs 110%"], [15e6, None, "8% ROL", "1.5% of EPI"]
-    assert user.enter(treaty_kind="Stop loss", layers=layers, quotes=quotes, **given) == "All checks pass"
+    table = [HEAD, *YEARS, [2025, 100, 130]]
+    assert user.enter(table, treaty_kind="Stop loss", layers=layers, quotes=quotes, **given) == "All checks pass"
     loss, assumed = in_the_engine(given)
     texts = "20% xs 0%, quote=3m", "12.5% xs 85% at 8% ROL", "unlimited xs 110% at 1.5% of EPI"
     prices = engine.price_programme(loss, [engine.parse_layer(text, "share=20%", 80e6) for text in texts], assumed)
     for label, item, unit in (
         ("Expected loss, on premium", "expected loss", 16e6),
-        ("Its standard deviation", "sd", 16e6),
         ("Chance of a claim", "chance of attaching", 1),
         ("Chance of a total loss", "chance of exhausting", 1),
         ("Technical rate on premium", "technical premium", 16e6),
@@ -181,6 +181,7 @@ def test_stop_losses_are_the_engines_and_leave_no_holes(user, seed):
     ):
         expected = [price.figure(item) / unit for price in prices]
         assert user.figures()[label] == pytest.approx(expected, rel=2e-6, abs=1e-7), label
+    assert user.figures()["The as-if years' average"] == pytest.approx([0.2, 0.125 / 5, 0.2 / 5])
     assert user.summary()[5][2:6] == ["20% xs 0%", "12,5 % XS 85%", "unlimited xs 110%", None]
 
 

@@ -45,6 +45,8 @@ def workings(page: Sheet) -> list[Fault]:
     excess_lines(table, "b_", "Top: ")
     line("expected", "Expected loss", "MAX({a_excess}-{b_excess},0)")
     line("layer_sd", "Its standard deviation", "SQRT(MAX({a_square}-{b_square}-2*{limit}*{b_excess}-{expected}^2,0))")
+    low, high = (f"SUMPRODUCT(({{ratio:}}>{end})*({{ratio:}}-{end}))" for end in ("{a_x}", "{b_x}"))
+    line("burnt", "Its average in the as-if years", f'IF(years_used>0,({low}-{high})/years_used,"n/a")')
     required = load("{expected}", "{a_ph}-{b_ph}", "{layer_sd}", "{expected}")
     line("technical", "Technical premium", f"({{expected}}+{required})/kept")
     rate = _percentage("{quote_text}")

@@ -37,7 +37,7 @@ _SHARE_ROWS = (
 """Each label, with its expected figure, and its figure in one of `_YEARS`."""
 _LAYER_ROWS = (
     ("Expected loss, on premium", "{expected}"),
-    ("Its standard deviation", "{layer_sd}"),
+    ("The as-if years' average", "{burnt}"),
     ("Chance of a claim", "{a_above}"),
     ("Chance of a total loss", "{b_above}"),
     ("Quoted rate on premium", _QUOTED % "{quoted}"),
