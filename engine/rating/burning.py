@@ -1,8 +1,9 @@
 """Burning cost: what a layer would have paid in each past year, over that year's premium."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
@@ -102,7 +103,8 @@ def burning_cost(
         raise InputError(
             "ibnr= needs development factors: give the history a column of them, or add development=triangle"
         )
-    developed = cape_cod(totals, history.premiums, factors) if development.cape_cod else totals * factors
+    develop = partial(cape_cod, totals, history.premiums) if development.cape_cod else partial(np.multiply, totals)
+    developed = develop(factors)
     growth = 1.0 if history.next_premium is None else history.next_premium / history.premiums
     scaled = developed * growth
     kept = np.clip(scaled - terms.aad, 0, most_paid(terms, limit))
@@ -116,7 +118,7 @@ def burning_cost(
     if history.measure != "premium":
         cautions.append(OnRating.COST_PER_EXPOSURE())
     if development.by_age and totals.any():
-        cautions += _on_development(pattern, totals, developed)
+        cautions += _on_development(pattern, develop)
     counts = totals_by(rows[claims.events], hits, years)
     return BurningCost(history, counts, totals, terms.share * kept / growth, tuple(cautions), in_layer, pattern.links)
 
@@ -131,14 +133,25 @@ def _each(listing: Listing, limit: float, terms: Terms, development: Development
     return min(limit, terms.event_limit or math.inf)
 
 
-def _on_development(pattern: LayerPattern, totals: Floats, developed: Floats) -> Iterator[Caution]:
-    history, steps = pattern.history, np.arange(len(pattern.links))
-    used = steps >= pattern.ages[developed > 0].min()
-    thin = np.flatnonzero(used & (pattern.claims < ENOUGH_CLAIMS) & (abs(pattern.links - 1) > _MATERIAL))
-    if thin.size and abs(change := developed.sum() / totals.sum() - 1) > _MATERIAL / 2:
-        borrowed = ", or where it had none on a lower layer's" if not pattern.claims[thin].all() else ""
+def _on_development(pattern: LayerPattern, develop: Callable[[Floats], Floats]) -> Iterator[Caution]:
+    """`develop` gives the years' losses under any factors to ultimate."""
+    history, links = pattern.history, np.nan_to_num(pattern.links, nan=1.0)
+    factors, multiplied = np.asarray(history.development), pattern.ages <= np.arange(len(links))[:, None]
+    developed = develop(factors)
+    without = np.array([develop(factors / link**years).sum() for link, years in zip(links, multiplied, strict=True)])
+    effects = developed.sum() / without - 1
+    thin = np.flatnonzero((abs(links - 1) > _MATERIAL) & multiplied.any(axis=1) & (pattern.claims < ENOUGH_CLAIMS))
+    if thin.size and abs(effects[thin]).sum() > _MATERIAL / 2:
+        worst = thin[abs(effects[thin]).argmax()]
+        count, others = int(pattern.claims[worst]), listed_years(thin[thin != worst] + 1.0)
         yield OnRating.THIN_DEVELOPMENT(
-            change=f"{change:+.0%}", ages=listed_years(thin.astype(float) + 1), borrowed=borrowed
+            claims={0: "a lower layer", 1: "1 claim"}.get(count, f"{count} claims"),
+            moves="raises" if effects[worst] > 0 else "lowers",
+            change=f"{abs(effects[worst]):.0%}",
+            factor=f"{links[worst]:.2f}",
+            age=str(worst + 1),
+            year=f"{history.years[multiplied[worst]][0]:g}",
+            others=others and f" (and the layer has too few claims at age {others} too)",
         )
     unreported = history.premiums * (1 - 1 / history.development) / history.premiums.sum() * (developed == 0)
     if unreported.sum() > _MATERIAL:

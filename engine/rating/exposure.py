@@ -54,6 +54,8 @@ def limits_model(
     message = "a policy reaches {}, but the limit factors stop at {}: add a factor for that limit or a higher one"
     checks.require(top <= factors.furthest, message, top, last)
     tabled = factors.knots if len(factors.knots) > 1 else ()
+    message = "the policies reach only {}, and the limit factors start at {}: write both in one unit"
+    checks.require(not len(tabled) or 10 * top >= factors.knots[0], message, top, factors.knots[0])
     factors = replace(factors, floor=float(min([_SMALLEST * sizes[0], *below[below > 0], *tabled])))
     costs = factors(below + sizes) - factors(below)
     message = "the limit factors do not rise above {}, but policies with premium attach there"

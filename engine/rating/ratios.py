@@ -17,7 +17,7 @@ from engine.rating.wordings import OnRating
 
 RATIO_FAMILIES = {"lognormal": Lognormal.from_moments, "gamma": Gamma.from_moments}
 LEAST_YEARS, FEW_YEARS, TRENDING_YEARS = 3, 7, 5
-SIGNIFICANT = 0.05
+SIGNIFICANT, _TINY = 0.05, 0.05
 IMMATURE, SWAY = 1.25, 0.02
 """A year with such a factor to ultimate sways the mean, if leaving it out would move that by such a part of itself."""
 
@@ -80,7 +80,8 @@ class LossRatios:
     @property
     def cautions(self) -> tuple[Caution, ...]:
         few = (OnRating.SHORT_HISTORY(count=str(len(self.losses))),) if len(self.losses) < FEW_YEARS else ()
-        return (*few, *self._trend_left(), *self._swayed())
+        tiny = (OnRating.TINY_LOSS_RATIO(mean=f"{self.mean:.2%}"),) if self.mean < _TINY else ()
+        return (*tiny, *few, *self._trend_left(), *self._swayed())
 
     def _trend_left(self) -> Iterator[Caution]:
         """Student's test of the least-squares slope."""

@@ -26,8 +26,8 @@ class OnRating(Wording):
         "for a rate, give both next_exposure= and next_premium="
     )
     THIN_DEVELOPMENT = (
-        "development moves the layer's losses by {change}, but its factors from age {ages} rest on fewer than 5 of its "
-        "claims{borrowed}: compare a lower layer's, and overwrite them (age_to_age=)"
+        "a factor from {claims} {moves} the losses by {change}: it is {factor}, from age {age}, and multiplies every "
+        "year from {year} on{others}, so compare a lower layer's, and overwrite it (age_to_age=)"
     )
     NOTHING_TO_DEVELOP = (
         "{unreported} of the losses may be unreported in years with none yet ({years}), to which no factor can add: "
@@ -59,6 +59,10 @@ class OnRating(Wording):
     SHORT_HISTORY = (
         "the history has only {count} years, which may hold no bad one, so the sd is a rough guide: "
         "ask for more years, or compare a wider sd"
+    )
+    TINY_LOSS_RATIO = (
+        "the mean loss ratio is only {mean}: check that the losses are each year's total, in the premium's unit, "
+        "and if they are ratios name their column with loss_ratio="
     )
     TREND_IN_RATIOS = (
         "a trend is left in the loss ratios, which {way} by {points} points a year, so their mean may not be next "

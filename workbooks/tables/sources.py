@@ -26,7 +26,7 @@ from workbooks.tables.kinds.result import Reading
 from workbooks.tables.model import AS_RATIOS, LISTS, TABLE_WORDS, ReadOptions, Table, UnsettledError
 from workbooks.tables.reading import read
 from workbooks.tables.stacks import Part, parts_of, refuse_markers, stacked
-from workbooks.tables.text import Account, shielded, unshielded
+from workbooks.tables.text import Account, shielded, unshielded, words
 from workbooks.xlsx.values import Cell, error_name, is_blank, readings
 
 __all__ = [
@@ -49,6 +49,8 @@ _Read = TypeVar("_Read")
 _ILF_TABLE = re.compile(r"\bilf ?=[^,;=]*([,;] ?\d[^,;=]*)*", re.IGNORECASE)
 """Limit factors as a slip lists them, with the commas that otherwise part the terms."""
 _THOUSANDS = re.compile(r"(?<=\d),(?=\d{3}(,\d{3})* ?[: ] ?\d)")
+_NOT_OF_LOSSES = words.any_of("slip (treaty_)?terms(_and_conditions)? conditions wording notes? cover(_page)? read_me")
+"""Sheets that cannot hold the losses which were meant, in place of a history beside them."""
 _MOST_TRIALS, _MOST_BYTES_AGAIN = 8, 20_000_000
 
 
@@ -61,8 +63,8 @@ def split_terms(text: str, more: Sequence[str] = ()) -> tuple[dict[str, str], di
         pattern = re.compile(rf"(?:^|[,;])\s*{word}\s*=([^,;]*)", re.IGNORECASE)
         if len(values := pattern.findall(text)) > 1:
             text = f"{pattern.sub('', text)}, {word}={joint.join(values)}"
-    words = dict.fromkeys((*ADJUSTING_WORDS, *TABLE_WORDS, *more))
-    given = {word: unshielded(value) for word, value in term_settings(text, words).items()}
+    known = dict.fromkeys((*ADJUSTING_WORDS, *TABLE_WORDS, *more))
+    given = {word: unshielded(value) for word, value in term_settings(text, known).items()}
     return {k: v for k, v in given.items() if k in TERM_WORDS}, {k: v for k, v in given.items() if k not in TERM_WORDS}
 
 
@@ -248,7 +250,8 @@ def as_ratios(source: Source, options: ReadOptions) -> ReadOptions | None:
     if small and not options.keys() & {"table", "years"}:
         with suppress(InputError):
             table = table_in("loss", source, options := options.plus(table=AS_RATIOS))
-            if ("sheet" in options or not table.account.other_sheets) and is_ratio_history(table):
+            rivals = [name for name in table.account.other_sheets if not words.is_just(_NOT_OF_LOSSES, name)]
+            if ("sheet" in options or not rivals) and is_ratio_history(table):
                 return options
     return None
 

@@ -100,8 +100,6 @@ def _of_claims(word: str, options: ReadOptions) -> bool:
 
 def _submission(claims: Source, history: Source | None, options: ReadOptions) -> Submission:
     table, development = table_in("claims", claims, claims_options(options)), development_of(options)
-    if development.age_to_age and "development" in options and not development.triangle:
-        raise InputError(f"age_to_age= and development={options['development']} contradict each other: leave one out")
     premiums, past = None, None
     if history is not None and not is_empty(history):
         with _in_the_history():

@@ -44,7 +44,9 @@ def LOSS_RATIOS(
     contract, options = split_terms(terms)
     if contract:
         raise InputError(f"{next(iter(contract))}= is a treaty's term: give it where the model is priced")
-    family = checks.choose("family", options.pop("family", family), RATIO_FAMILIES)
+    family, argued = (checks.choose("family", each, RATIO_FAMILIES) for each in (options.pop("family", family), family))
+    if argued not in (family, "lognormal"):
+        raise InputError(f"family is {argued}, but the terms have family={family}: leave one out")
     (ratios, written, links), account = read_ratios(history, options)
     past = ratios.history
 

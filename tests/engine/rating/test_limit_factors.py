@@ -102,6 +102,7 @@ def test_policy_limits_on_a_property_curve_get_a_caution():
         ("ilf=1m:1/2m:1.2/5m:1.1", "must not fall, but 1.1 at 5,000,000"),
         ("ilf=1m:1/2m:1.2", "reaches 5,000,000, but the limit factors stop at 2,000,000"),
         ("ilf=1m:1/1m:1.2/5m:1.3", "1,000,000 twice"),
+        ("ilf=1000m:1/2000m:1.2", "reach only 5,000,000, and the limit factors start at 1,000,000,000"),
         ("ilf=1m:1/2m", "each limit needs its factor"),
         ("ilf=5m:1.5", "two limits"),
         ("ilf=1.2", "ilf is 1.2"),

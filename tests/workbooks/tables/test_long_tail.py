@@ -116,8 +116,26 @@ def test_an_age_with_nothing_in_the_layer_borrows_from_a_lower_one_and_says_so()
     assert burn(rows, FLAT, terms, "age to age") == "1.5714/1"  # from the ground up, 14 became 22
     more = rows + [[f"D{n}", 2024, 6, 7, None] for n in range(3)]
     assert burn(more, FLAT, terms, "age to age") == "2.5714/1"  # five claims are above 5, where 7 became 18
-    assert "from age 1 rest on fewer than 5 of its claims, or where it had none" in burn(rows, FLAT, terms, "notes")
-    assert "rest on" not in burn(rows, FLAT, f"{terms}, age_to_age=2", "notes")
+    assert "a factor from a lower layer raises the losses by 11%" in burn(rows, FLAT, terms, "notes")  # 5 became 5.57
+    assert "a factor from" not in burn(rows, FLAT, f"{terms}, age_to_age=2", "notes")
+
+
+def test_the_thin_factor_with_most_effect_is_named_with_the_years_that_it_multiplies():
+    """Without the 1.75, the years would be 14, 12 and 10, and not 14, 21 and 17.5."""
+    notes = burn(TRIANGLE, FLAT, "loss=latest, development=triangle", "notes")
+    assert (
+        "from 2 claims raises the losses by 46%: it is 1.75, from age 2, and multiplies every year from 2024" in notes
+    )
+    assert "too few claims at age 1 too" in notes
+    rise = (1 + 1 + 1 / 2) / (1 + 1 / 1.75 + 1 / 3.5) - 1
+    assert f"by {rise:.0%}: it is 1.75" in burn(
+        TRIANGLE, FLAT, "loss=latest, development=triangle, ibnr=cape cod", "notes"
+    )
+
+
+def test_thin_factors_that_offset_each_other_still_get_the_caution():
+    rows = rows_of("Claim, Year, 1, 2, 3 / A, 2023, 20, 30, 20 / B, 2024, 9, 9, / C, 2025, 20, , ")
+    assert "a factor from 1 claim" in burn(rows, FLAT, "loss=latest, development=triangle", "notes")
 
 
 def test_a_young_year_with_nothing_to_develop_points_to_cape_cod():

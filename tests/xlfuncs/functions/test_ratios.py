@@ -1,15 +1,17 @@
 """LOSS_RATIOS, and a history of loss ratios as a loss, against sums done by hand and scipy."""
 
 import json
+from pathlib import Path
 
 import numpy as np
 import pytest
 from scipy import stats
 
+import workbooks
 from engine import InputError
 from support.tables import reading, refusal, rows_of
 from workbooks.tables.export import export
-from xlfuncs import LAYER_MEAN, LOSS_RATIOS
+from xlfuncs import LAYER_MEAN, LOSS_RATIOS, LOSS_READ_AS, PRICE_PROGRAMME
 from xlfuncs.cli import main
 
 PLAIN = "Year, Premium, Losses / 2022, 100, 50 / 2023, 240, 168 / 2024, 160, 144"
@@ -30,6 +32,9 @@ def history(values):
     [
         (PLAIN, ""),
         (PLAIN + " / Total, 500, 362", ""),
+        (PLAIN.replace("Losses", "Incurred incl. IBNR"), ""),
+        (PLAIN.replace("Losses", "Reported"), ""),
+        ("Year, Premium, Loss ratio / 2022, 100, 0.5 / 2023, 240, 0.7 / 2024, 160, 0.9 / Average, , 0.724", ""),
         ("Year, 2024, 2023, 2022 / GNPI, 160, 240, 100 / Incurred, 144, 168, 50", ""),
         ("Year, Premium, Loss ratio / 2022, 100, 0.5 / 2023, 240, 70% / 2024, 160, 0.9", ""),
         ("UY, EPI, LR (%), Commission / 22, 100, 50, 31 / 23, 240, 70, 75 / 24, 160, 90, 44", ""),
@@ -59,6 +64,8 @@ def test_ratios_with_no_premium_weigh_the_same():
     assert (
         ratios("Year, Loss ratio / 2022, 50% / 2023, 75% / 2024, 100%", "", "model") == "lognormal(mean=0.75, sd=0.25)"
     )
+    trended = ratios("Year, Loss ratio / 2022, 80% / 2023, 80% / 2024, 120%", "premium_trend=100%, to=2025")
+    assert trended == pytest.approx((0.1 + 0.2 + 0.6) / 3)
 
 
 def test_the_model_is_in_money_only_where_next_years_premium_is_known():
@@ -104,6 +111,7 @@ def test_a_triangle_is_developed_by_the_chain_ladder(table):
 def test_each_caution_comes_where_it_should():
     steady = [0.6, 0.7, 0.55, 0.66, 0.72, 0.58, 0.63, 0.65]
     assert ratios(history(steady), "", "cautions") == ""
+    assert "only 0.64%" in ratios(history(np.divide(steady, 100)), "", "cautions")
     assert "only 4 years" in ratios(history(steady[:4]), "", "cautions")
     assert "rise by 5.2 points" in ratios(history(np.add(steady, 0.05 * np.arange(8))), "", "cautions")
     assert "2017 is immature" in ratios(history(steady), "age_to_age=2", "cautions")
@@ -149,6 +157,8 @@ def test_the_trend_caution_is_students_test():
             "clear the",
         ),
         (TRIANGLE.replace("36", "Later"), "", "may be a later figure"),
+        (TRIANGLE, "development=none, age_to_age=2", "contradict each other"),
+        (PLAIN.replace("Losses", "Paid loss ratio"), "", "such as loss_ratio=Paid loss ratio"),
         (PLAIN, "trend=3%", "to=2025"),
         (PLAIN, "years=3", "years= does not apply"),
         (PLAIN, "share=30%", "share= is a treaty's term"),
@@ -170,7 +180,26 @@ def test_every_function_takes_the_history_as_its_loss():
         assert found == pytest.approx(expected)
 
 
+def test_two_families_are_refused():
+    with pytest.raises(InputError, match="family is gamma, but the terms have family=lognormal"):
+        LOSS_RATIOS(rows_of(PLAIN), "gamma", "family=lognormal")
+
+
+def test_a_layer_in_money_on_a_ratio_is_told_what_to_add():
+    for layer in (300, 100, ""), (0.8, 0.3, "of_premium=300"):
+        assert "add next_premium=" in PRICE_PROGRAMME(rows_of(PLAIN), *layer, item="notes")
+    for layer in (0.8, 0.3, ""), (300, 100, "scale=300"), (300, 100, "next_premium=300"):
+        assert "add next_premium=" not in PRICE_PROGRAMME(rows_of(PLAIN), *layer, item="notes")
+
+
+@pytest.mark.parametrize(("pack", "sheet"), [("stop-loss", "Results"), ("quota-share", "Statistics")])
+def test_a_history_beside_a_slip_needs_no_sheet(pack, sheet):
+    path = str(Path(workbooks.__file__).parent / "packs" / f"{pack}.xlsx")
+    assert f"The sheet is '{sheet}', and not 'Slip'" in LOSS_READ_AS(path)
+
+
 def test_a_listing_is_never_taken_for_one_unasked():
+    assert "add years=" in refusal("Year, Loss, Loss ratio / 2022, 50, 0.5 / 2023, 168, 0.7 / 2024, 144, 0.9")
     assert "add years=" in refusal("Year, Premium, Loss / 2022, 100, 5 / 2022, 90, 7 / 2023, 120, 9 / 2024, 130, 2")
     assert "add years=" in refusal("Claim, Year, Premium, Loss / A, 2022, 100, 5 / B, 2023, 90, 7 / C, 2024, 120, 9")
     assert "index= does not apply" in refusal("Year, Loss / 2022, 5 / 2023, 7", "years=2, index=CPI")

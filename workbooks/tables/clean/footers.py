@@ -51,7 +51,7 @@ def _without_notes(table: Table) -> Table:
 
 
 def _without_statistics(table: Table) -> Table:
-    """A last row such as Average, if its figure is what it says."""
+    """A last row such as Average, if its figure is what it says. An average of loss ratios may be weighted."""
     foot = table.take(slice(-_MOST_FOOTERS, None))
 
     def labelled(pattern: re.Pattern[str]) -> Flags:
@@ -65,5 +65,6 @@ def _without_statistics(table: Table) -> Table:
     rest = np.nan_to_num(values[:-count])
     figures = [rest.mean(), rest.max(), rest.min(), np.median(rest)]
     found = np.zeros(len(table), dtype=bool)
-    found[-count:] = named[-count:] & np.isclose(values[-count:, None], figures, rtol=1e-3).any(axis=1)
+    ties = np.isclose(values[-count:, None], figures, rtol=1e-3).any(axis=1)
+    found[-count:] = named[-count:] & (ties | table.options.of_ratios)
     return table.without(found, "with a statistic of the others")

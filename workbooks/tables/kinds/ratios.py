@@ -28,8 +28,9 @@ _TERMS = {
     *(*RATIO_WORDS, "premium", "loss", "loss_ratio", "year", "trend", "to", "table", "sheet", "decimal", "currency"),
     *("where", "ignore", "fill", "totals", "hidden"),
 }
-_LOSSES = words.any_of("loss(es)? claims? incurred ultimates? paid outstanding schaden sinistres?")
+_LOSSES = words.any_of("loss(es)? claims? incurred reported ultimates? paid outstanding schaden sinistres?")
 _NOT_LOSSES = words.any_of("ibne?r large attritional cat average avg frequency severity")
+_INCLUDING = words.any_of("incl[a-z]*")
 _ULTIMATE = words.any_of("ultimates? ult developed")
 _WHOLE = words.any_of("ultimates? ult developed total incl[a-z]* ratio lr")
 _FURTHER = words.any_of("ibne?r large cat")
@@ -47,7 +48,8 @@ class PastYears(NamedTuple):
 
 def ratio_table(table: Table) -> Reading:
     ratios = past_years(table).ratios
-    return Reading(ratios.model(table.options.choice("family", *RATIO_FAMILIES) or "lognormal"), table.account)
+    model = ratios.model(table.options.choice("family", *RATIO_FAMILIES) or "lognormal")
+    return Reading(model, table.account, is_ratio=ratios.history.next_premium is None)
 
 
 def past_years(table: Table) -> PastYears:
@@ -70,7 +72,10 @@ def past_years(table: Table) -> PastYears:
     history = History(history.years[kept], history.premiums[kept], np.asarray(history.development)[kept], coming)
     place = np.searchsorted(history.years, years[past])
     losses, history, links = _developed(table, columns, figures[past], years[past], history)
-    ratios = LossRatios(history, losses, _trend(table, columns[0], history.years, priced))
+    trend = _trend(table, columns[0], history.years, priced)
+    if bare:  # a trend or an index of premium must not weigh the years
+        trend, history = trend / history.premiums, replace(history, premiums=np.ones(len(losses)))
+    ratios = LossRatios(history, losses, trend)
     _tell(table, ratios)
     return PastYears(ratios, totals_by(place, table.lenient(table.loss)[past]), links)
 
@@ -125,7 +130,8 @@ def _chosen(table: Table, triangle: list[Column]) -> tuple[Table, list[Column]]:
         return _added(table, table.named("loss", options["loss"]))
     if is_loss_ratio(table.loss.name):
         return table, [table.loss]
-    spare = [c for c in table.spare if c not in triangle and len(c.sampled) and not c.says(words.COUNT, _NOT_LOSSES)]
+    spare = [c for c in table.spare if c not in triangle and len(c.sampled) and not c.says(words.COUNT)]
+    spare = [c for c in spare if c.says(_INCLUDING) or not c.says(_NOT_LOSSES)]
     ratios = [column for column in spare if is_loss_ratio(column.name)]
     amounts = [c for c in spare if c not in ratios and c.says(_LOSSES) and not c.says(words.CONTEXT)]
     ultimate = [c for c in amounts if c.says(_ULTIMATE)] or [c for c in ratios if c.says(_ULTIMATE)]
@@ -135,7 +141,7 @@ def _chosen(table: Table, triangle: list[Column]) -> tuple[Table, list[Column]]:
     if len(found := ultimate or whole) == 1 and not triangle:
         _require_agreement(table, found[0], ratios)
         return table, found
-    terms = [("loss_ratio" if c in ratios else "loss", table.term(c)) for c in found]
+    terms = [("loss_ratio" if c in ratios else "loss", table.term(c)) for c in found or ratios]
     terms += [
         ("loss", text) for text in (["latest"] if triangle else [] if found else likely_losses(spare, table.headers))
     ]
@@ -323,6 +329,8 @@ def is_ratio_history(table: Table) -> bool:
     losses = stages(table.headers) or any(is_loss_ratio(c.name) or c.says(_LOSSES) for c in table.columns)
     if of_a_listing or not losses or not table.having(Role.LOSS):
         return False
+    if is_loss_ratio(table.loss.name) and any(role_of(column.name) == Role.LOSS for column in table.spare):
+        return False  # with no premium, the amounts are as likely to be meant
     years = full_years(Timing(history_rows(table)).years)
     return len(years) > 2 and bool((np.diff(years) == 1).all())
 

@@ -11,6 +11,7 @@ from engine.arrays import Floats, Keys
 from engine.caution import Caution
 from engine.checks import listed, show
 from engine.layers.cover import AnyLoss
+from engine.layers.terms import LARGEST_FRACTION
 from engine.losses.adjustment import Adjustment
 from engine.losses.distribution import Distribution
 from engine.losses.sources import Sources, SumOfTotals
@@ -40,6 +41,8 @@ class Reading:
     trended: tuple[tuple[Listing, tuple[Adjustment, ...]], ...] = ()
     """Trended claims, which may have lifted unlisted ones into a layer; and what was then done to them."""
     adjustments: tuple[Adjustment, ...] = ()
+    is_ratio: bool = False
+    """Whether the loss is a ratio to a premium that is not known."""
 
     def __post_init__(self) -> None:
         self.account.kind = self.account.kind or kind_of_loss(self.loss)
@@ -55,7 +58,16 @@ class Reading:
 
     def cautions_on(self, layers: Sequence[Layer]) -> tuple[Caution, ...]:
         """With those that depend on the layers."""
-        return (*self.cautions, *self._gaps(layers), *self._per_event(layers))
+        unit = self.in_other_unit(max((layer.attachment + layer.terms.aad for layer in layers), default=0))
+        return (*unit, *self.cautions, *self._gaps(layers), *self._per_event(layers))
+
+    def in_other_unit(self, start: float) -> Iterator[Caution]:
+        """If a cover that starts at this amount is money, and the loss a ratio."""
+        if self.is_ratio and not self.adjustments and start > LARGEST_FRACTION:
+            yield Caution(
+                f"the history gives a loss ratio, but a layer starts at {show(start)}: add next_premium= to the terms",
+                "ratio_beside_money",
+            )
 
     def _per_event(self, layers: Sequence[Layer]) -> Iterator[Caution]:
         per_event = [x.name for x in layers if x.terms.event_limit is None and not is_stop_loss(x)]

@@ -1,7 +1,6 @@
 """Triangles by age, the terms that develop them, and the signs that a listing's recent years are immature."""
 
 import math
-import re
 from contextlib import suppress
 from dataclasses import replace
 
@@ -31,7 +30,9 @@ _UNLIKELY = 0.002
 
 
 def development_of(options: ReadOptions) -> Development:
-    places = re.split("/", options["age_to_age"]) if "age_to_age" in options else []
+    places = options["age_to_age"].split("/") if "age_to_age" in options else []
+    if places and "development" in options and not options.develops_triangle:
+        raise InputError(f"age_to_age= and development={options['development']} contradict each other: leave one out")
     return Development(
         options.develops_triangle,
         tuple(number("a factor in age_to_age=", text) if text.strip() else math.nan for text in places),
