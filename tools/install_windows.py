@@ -89,7 +89,7 @@ def install(home: Path) -> None:
     pip += ("--no-warn-script-location", "--no-deps")
     _run(
         "pip could not install riskload's packages, for the reason above. It needs the internet: if your company has a "
-        'proxy or its own package index, show your IT department "For IT departments" in docs\\addin.md.',
+        'proxy or its own package index, show your IT department "For IT departments" in docs\\reference\\addin.md.',
         *(*pip, "--only-binary", ":all:", "--requirement", VERSIONS),
     )
     _run("pip could not install riskload itself, for the reason above.", *pip, "--no-build-isolation", PROJECT)

@@ -200,6 +200,11 @@ class Driver(unohelper.Base, XJob):
     def save(self, url, kind="Calc MS Excel 2007 XML"):
         self.document.storeToURL(url, (PropertyValue(Name="FilterName", Value=kind),))
 
+    def print_to(self, url):
+        self.document.enableAutomaticCalculation(True)  # or no conditional format is applied
+        self.save(url, "calc_pdf_Export")
+        self.document.enableAutomaticCalculation(False)
+
 
 g_ImplementationHelper = unohelper.ImplementationHelper()
 g_ImplementationHelper.addImplementation(Driver, "org.riskload.Driver", ())

@@ -1,4 +1,4 @@
-"""Three brokers' packs, each typed and pasted into a template as it stands, and taken to its Quote and its offer."""
+"""The guide's pages, followed word for word. The figures that they print are also worked out here, independently."""
 
 import datetime
 import math
@@ -8,30 +8,23 @@ import numpy as np
 import pytest
 from scipy import stats
 
+from support.guide import Reader
 from support.sheets import error_cells, load
 from workbooks.templates.programme.saved import SavedProgramme
 from workbooks.xlsx.addresses import Area
-from workbooks.xlsx.values import serial
 from xlfuncs import LAYER_MEAN, PRICE_PROGRAMME
 
 
 @pytest.fixture
-def pack(data):
-    def sheets(name):
-        book = load((data.parent / "submissions" / f"{name}.xlsx").read_bytes(), values=True)
-        return {sheet.title: [list(row) for row in sheet.values] for sheet in book}
+def follow(host, template):
+    """It gives the pack's sheets, and the workbook as the page leaves it."""
 
-    return sheets
+    def followed(page, section=""):
+        reader = Reader(host, template).follow(page, section)
+        assert reader.faults == []
+        return reader.pack, reader.book
 
-
-def paste(host, book, sheet, rows):
-    host.ask("clear", sheet)
-    book.write(Area(sheet, 1, 1), [[serial(c) if hasattr(c, "year") else c for c in row] for row in rows])
-
-
-def type_layers(book, **columns):
-    cleared = dict.fromkeys(("aads", "aals", "reinstatements", "reinstatement_rates", "shares", "quotes"), ())
-    book.set(**{name: [*cells, *[None] * (8 - len(cells))] for name, cells in (cleared | columns).items()})
+    return followed
 
 
 def quote_and_offer(run, book):
@@ -54,23 +47,11 @@ def beta_layer(mean, sd, most, low, high):
     return excess(low) - excess(high)
 
 
-def test_catastrophe(run, host, template, pack):
-    given, book = pack("catastrophe"), host.open(template("programme"))
-    paste(host, book, "Losses", [*given["Windstorm ELT"], [], ["Source: years=5000"], *given["Flood YLT"]])
-    book.type(loss_growth=0.08, inuring_covers="25%", expiring_growth=0.08, assumed_subject_premium=185e6)
-    book.type(slip_currency="EUR", slip_period="12 months from 1 January 2027", slip_date=46377)
-    book.type(slip_deposit=0.8, slip_instalments=4, slip_subjectivities="Audited sums insured", slip_lapses=46387)
+def test_catastrophe(run, follow):
+    given, book = follow("catastrophe.md")
+    book.type(slip_period="12 months from 1 January 2027", slip_date=46377, slip_lapses=46387)
+    book.set(slip_deposit=0.8, slip_instalments=4, slip_subjectivities="Audited sums insured")
     shares, tower = np.array([0.075, 0.05, 0.05]), [(10e6, 15e6), (25e6, 35e6), (60e6, 60e6)]
-    type_layers(
-        book,
-        attachments=[low for low, _ in tower],
-        limits=[width for _, width in tower],
-        reinstatements=["1 @ 100%"] * 3,
-        shares=shares.tolist(),
-        quote_rates=[0.145, 0.0625],
-        premium_rates=[None, None, 0.0085],
-        expiring_layers=["15m xs 7.5m at 17% ROL", "35m xs 22.5m at 6.75% ROL", "50m xs 57.5m at 2.9% ROL"],
-    )
     quote, offer = quote_and_offer(run, book)
     _, rate, mean, apart, together, most = np.array(given["Windstorm ELT"][3:], dtype=float).T
     floods, net = np.array([row[2] for row in given["Flood YLT"][3:]]), 1.08 * 0.75
@@ -97,27 +78,8 @@ def years_to_2027(day):
     return (datetime.datetime(2027, 7, 1) - day).days / 365.25
 
 
-def test_per_risk(run, host, template, pack):
-    given, book = pack("per-risk"), host.open(template("renewal"))
-    claims = [
-        [cell.strftime("%Y-%m-%d") if hasattr(cell, "year") else cell for cell in row] for row in given["Large losses"]
-    ]
-    for sheet, rows in (("Claims", claims), ("Premiums", given["Premium"]), ("Profile", given["Risk profile"])):
-        paste(host, book, sheet, rows)
-    book.type(claims_trend=0.04, premium_trend=0.03, next_premium=None, reported_above=None, largest_claim=12e6)
-    book.type(claims_reading="loss=Paid+Outstanding-Recoveries", profile_loss_ratio=0.58, profile_curve=3)
-    book.type(claims_choices=["Cat code" if word == "event" else None for word in book["claims_words"]])
-    book.type(profile_scaled="yes", slip_currency="GBP", assumed_subject_premium=64.7e6)
-    type_layers(
-        book,
-        attachments=[1e6, 2e6, 5e6],
-        limits=[1e6, 3e6, 7e6],
-        reinstatements=["4 @ free", "1 @ 50%, 1 @ 100%", "1 @ 100%"],
-        aads=[1e6],
-        event_limits=[3e6, 6e6],
-        premium_rates=[0.019, 0.016],
-        quote_rates=[None, None, 0.08],
-    )
+def test_per_risk(run, follow):
+    given, book = follow("per-risk.md")
     quote, offer = quote_and_offer(run, book)
     listed = [row for row in given["Large losses"] if hasattr(row[1], "year")]
     as_if = np.array([(row[3] + (row[4] or 0) - (row[5] or 0)) * 1.04 ** years_to_2027(row[1]) for row in listed])
@@ -143,12 +105,104 @@ def test_per_risk(run, host, template, pack):
     assert "GBP" in str(offer)
 
 
-def test_stop_loss(run, host, office, template):
-    book, premium = host.open(template("programme")), 52.59e6
-    paste(host, book, "Losses", [["lognormal(mean=40m, cv=0.35)"]])
-    type_layers(
-        book, attachments=[1.05, 1.35], limits=[0.3, 0.45], of_premiums=[premium] * 2, premium_rates=[0.031, 0.017]
+def test_motor(run, follow):
+    given, book = follow("motor-and-liability.md", "Motor, from a triangle of claims")
+    quote, offer = quote_and_offer(run, book)
+
+    shares, years = np.diff([0, 2, 6, 13, 23, 35, 48, 60, 71, 81, 89, 95, 100]) / 100, np.arange(1, 13)
+    moved = 1 / np.sum(shares / np.where(1.035**years > 1.1, 1.035**years, 1))
+    claims = np.array([row[1:] for row in given["Claims"][3:]], dtype=float)
+    in_layer = np.clip(claims[:, 1:] * 1.05 ** (2027 - claims[:, :1]) - 2e6 * moved, 0, 3e6 * moved)
+    links = [np.nansum(in_layer[:, n + 1]) / in_layer[claims[:, 0] < 2026 - n, n].sum() for n in range(9)]
+    vehicles = np.array(given["Exposure"][4][1:], dtype=float)
+
+    def burning_cost(links):
+        ages = (2026 - claims[:, 0]).astype(int)
+        ultimate = sum(row[age] * np.prod(links[age:]) for row, age in zip(in_layer, ages, strict=True))
+        return ultimate * vehicles[-1] / vehicles[:-1].sum()
+
+    shown = book.read(Area("Development", 6, 3, 1, 10))[0]
+    assert shown[:9] == pytest.approx(links, rel=1e-4)
+    assert book["burn_losses"][0] == pytest.approx(burning_cost([*links, shown[9]]), rel=1e-4)
+    assert book["priced_expected_loss"][:3] == pytest.approx(book["selected_losses"][:3])
+    assert book["total_discounted_loss"] == pytest.approx(book["total_expected_loss"] * np.sum(shares / 1.03**years))
+    assert book["total_quote_premium"] == pytest.approx(0.025 * 144.43e6)
+    assert f"{3 * moved:.4g}m xs {2 * moved:.4g}m" in str(quote)
+    assert "once it has risen by more than 10%" in str(offer)
+    book.write(book.area("own_factors")._replace(height=1, width=3), [[None, 1.5, 1.25]])
+    book.calculate()
+    assert book["burn_losses"][0] == pytest.approx(burning_cost([links[0], 1.5, 1.25, *links[3:], shown[9]]), rel=1e-4)
+
+
+def test_liability(run, follow):
+    _, book = follow("motor-and-liability.md", "Liability, from a profile of limits")
+    quote, offer = quote_and_offer(run, book)
+    premiums, factors = np.array([21, 13, 4.2, 7.6, 3.9]) * 1e6, np.array([1, 1.24, 1.39, 1.6, 1.92])
+    means = [0.64 * premiums @ ((np.minimum(factors, 1.6) - 1) / factors), 0.64 * 3.9e6 * 0.32 / 1.92]
+    assert book["selected_losses"][:2] == pytest.approx(means)
+    v = np.array([3, 9, 15, 19, 18, 14, 10, 7, 5]) / 100 @ 1.03 ** -np.arange(1, 10)
+    assert book["priced_discounted_loss"][0] == pytest.approx(v * means[0])
+    assert "4.9 years" in str(quote)
+    assert "2 reinstatements at 100%" in str(offer)
+    book.set(business="property", profile_curve=3)  # what is hidden no longer counts
+    assert book["priced_discounted_loss"][0] is None
+    assert "ilf=" in book["cautions"]
+    Path("property.xlsx").write_bytes(book.saved())
+    assert SavedProgramme(Path("property.xlsx")).submission(tables=False).layers[0].terms.payout == ()
+
+
+def fitted(losses, premiums):
+    """The lognormal loss ratio with the years' mean and sd."""
+    mean = sum(losses) / sum(premiums)
+    spread = np.log1p(((np.divide(losses, premiums) / mean - 1) ** 2).sum() / (len(losses) - 1))
+    return stats.lognorm(np.sqrt(spread), scale=mean * np.exp(-spread / 2))
+
+
+def test_quota_share(follow):
+    given, book = follow("quota-share.md")
+    table = np.array([row[1:] for row in given["Statistics"][3:]], dtype=float)
+    square = table[:, 1:]
+    for age in range(1, 11):
+        square[-age:, age] = square[-age:, age - 1] * square[:-age, age].sum() / square[:-age, age - 1].sum()
+    model, x = fitted(square[:, -1], table[:, 0]), np.linspace(0, 3, 300_001)
+    ceded = np.minimum(x - 0.5 * np.clip(x - 0.8, 0, 0.15), 1.5)
+    outgo = ceded + np.interp(ceded, [0.52, 0.68], [0.36, 0.26]) + 0.02
+    mean, price = (outgo[0] + np.diff(outgo) @ model.sf(x[1:] - 5e-6) ** r for r in (1, 0.8))
+    assert book["checks_pass"] == 1
+    assert [book["margin"], book["technical_margin"]] == pytest.approx([1 - mean, price - mean], rel=1e-4)
+    profit = next(row[2] for row in book.sheets()["Summary"] if row[1] == "Our profit")
+    assert profit == pytest.approx((1 - mean) * 98_950_000 * 0.06)
+
+
+def test_stop_loss(follow):
+    given, book = follow("stop-loss.md")
+    _, premiums, losses, _ = np.array(given["Results"][3:], dtype=float).T
+    technical = (
+        0.75 * np.mean(fitted(losses, premiums).sf(1.05 + 0.75 * (np.arange(10_000) + 0.5) / 10_000) ** 0.8) / 0.9
     )
+    assert (book["checks_pass"], book["adequacy"]) == (1, pytest.approx(0.048 / technical, rel=1e-4))
+
+
+def test_a_figure_or_a_label_that_the_sheet_lacks_is_found_out(host, template):
+    reader = Reader(host, template)
+    reader.open_template("quota-share")
+    reader.go_to("Summary")
+    reader.table("| Figure | Expected |\n|---|---|\n| Our premium | 6,000,000 |\n| Our premium | 6,000,001 |\n")
+    for printed in ("80,000,000", "80,000,001"):
+        reader.shows_figure(printed)
+    assert [fault.split()[-1] for fault in reader.faults] == ["6,000,001", "80,000,001"]
+    with pytest.raises(AssertionError, match="no cell that says Cession"):
+        reader.type_beside("Cession", "40%")
+
+
+def test_a_stop_loss_in_a_programme(run, host, office, template):
+    reader, premium = Reader(host, template), 52.59e6
+    reader.open_template("programme")
+    reader.clear_sheet("Losses")
+    reader.type_beside("A1", "lognormal(mean=40m, cv=0.35)")
+    reader.clear_layers()
+    book = reader.book
+    book.set(attachments=[1.05, 1.35], limits=[0.3, 0.45], of_premiums=[premium] * 2, premium_rates=[0.031, 0.017])
     quote, offer = quote_and_offer(run, book)
     loss = stats.lognorm(sigma := math.sqrt(math.log(1 + 0.35**2)), scale=40e6 * math.exp(-(sigma**2) / 2))
 
