@@ -74,7 +74,7 @@ def _parser() -> argparse.ArgumentParser:
             sub.add_argument("--force", action="store_true", help="replace the output file if it exists")
         return sub
 
-    demo = command("demo", "price", "price a sample programme, and write the templates here")
+    demo = command("demo", "price", "price a sample programme, and write the templates and sample packs here")
     price = command("price", "price", "price layers by every method", writes=True)
     price.add_argument("loss", help='a file, or notation such as "lognormal(mean=50m, cv=2.3)"')
     price.add_argument(
