@@ -35,6 +35,14 @@ def pytest_configure(config):
         config.add_cleanup(folder.cleanup)
 
 
+@pytest.hookimpl(optionalhook=True)
+def pytest_xdist_make_scheduler(config, log):
+    """Here, and not among the options, since tests/windows runs without xdist."""
+    from xdist.scheduler import WorkStealingScheduling
+
+    return WorkStealingScheduling(config, log)
+
+
 @pytest.fixture(scope="session")
 def office(tmp_path_factory):
     """LibreOffice with no add-in, as a broker has it."""

@@ -132,6 +132,8 @@ class Sheet:
     """What is shown while A1 is selected."""
     breaks: list[int] = field(default_factory=list)
     """The rows that start a printed page."""
+    last_printed: int = 0
+    """The row at which printing ends, where that is before the sheet's end."""
     portrait: bool = False
     """Whether it prints upright on one page, however wide or long."""
     hidden: bool = False

@@ -217,6 +217,8 @@ def _set_up_page(sheet: Sheet, page: Any) -> None:
     if sheet.data or sheet.long:
         columns = min(len(sheet.widths), _PRINTED_COLUMNS) if sheet.long else max(len(sheet.widths), 5)
         page.print_area(0, 0, _PRINTED_ROWS - 1, columns - 1)
+    elif sheet.last_printed:
+        page.print_area(0, 0, sheet.last_printed - 1, len(sheet.widths) - 1)
     start = f", to row {_PRINTED_ROWS}" if sheet.data or sheet.long else ""
     page.set_footer(f"&L&8&F: &A{start}&R&8Page &P of &N", {"scale_with_doc": False})
 

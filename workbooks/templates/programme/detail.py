@@ -21,12 +21,11 @@ def sheet(filled: Filled) -> None:
     table = page.across(range(1, filled.count + 1))
     header(table)
     _figures(filled, table, "priced", "price", results.PRICED, "{used}*all_read=1")
-    page.heights |= dict.fromkeys(range(page.row - len(results.PRICED), page.row), 12)  # to print on one page
-    page.breaks.append(page.row)
     page.heading(CHANGES_HEADING)
     header(table)
     _figures(filled, table, "change", "price", results.CHANGES, "{used}*all_read=1")
     _about_all(filled, page)
+    page.breaks.append(page.row)
     _notes(filled, page)
     page.breaks.append(page.row)
     page.heading("Against your book, if there is one on the Book sheet")

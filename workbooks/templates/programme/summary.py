@@ -71,7 +71,7 @@ def _panels(page: Sheet) -> None:
 def layout_sheet(filled: Filled, matched_to: str = "") -> None:
     """`matched_to` names the market, where it is not the inputs as they stand."""
     subtitle = "What the first sheet shows is put together here. Nothing here is an input."
-    page = filled.book.sheet("Layout", "Layout", subtitle, 24, [12] * 13)
+    page = filled.book.sheet("Layout", "Layout", subtitle, 24, [12] * (len(summary_tables.WIDTHS[1]) + 4))
     page.portrait = True
     summary_tables.totals(filled, page)
     _basis(page, matched_to)

@@ -165,6 +165,8 @@ def listing(filled: Filled, page: Sheet) -> None:
         page.fill("", line, f"=INDEX({{row_{key}:}},{{row_listed}})", style, form, None)
     page.heights |= dict.fromkeys(range(top, top + count), _ROW_HEIGHT)
     page.breaks.append(top + _FIRST_PAGE)
+    # Room for a fifth table would print as a blank page. That table is the book's, which Detail prints too.
+    page.last_printed = top + _FIRST_PAGE + 3 * (filled.count + _GAP + 1) + 1
     page.row += count
     area, kind = Area(page.name, top, 2, count, _WIDTH), f"$A{top}"
     adequacy = Area(page.name, top, _WIDTH, count)

@@ -12,7 +12,9 @@ def chart(page: Sheet, place: tuple[int, int], size: tuple[int, int]) -> None:
 def lines(page: Sheet, count: int) -> None:
     """From the keys number, used, attachment, retained, stop_loss, size and cover. An unlimited layer's size is 0."""
     page.heading("The tower")
-    page.figure("Thinnest block", "thinnest_block", "=0.08", PERCENT)
+    page.figure("A caption's part of the picture", "caption_part", "=0.075", PERCENT)
+    thinnest = "=caption_part/MAX(1-caption_part*SUM({used:}),caption_part)"  # each that is thickened adds to the whole
+    page.figure("Thinnest block", "thinnest_block", thinnest, PERCENT)
     table = page.down(count)
     table.line("base", "Starts at", "=IF({stop_loss}=1,MAX({excess_top:})+{retained},N({attachment}))", MONEY)
     table.line("top", "Ends at", "={base}+{size}", MONEY)

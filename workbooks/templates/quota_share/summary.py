@@ -19,7 +19,7 @@ _LINE = given_or("our_line", "1")
 _OURS = f"subject_premium*{_LINE}*{given_or('cession', '1')}"
 _ON_LINE = 'IF({limit}<endless,%s/{limit},"n/a")'
 _QUOTED = 'IF({quoted}>0,%s,"")'
-_YEARS = {"Best year in ten": 0.1, "Worst year in ten": 0.9, "Worst in a hundred": 0.99}
+_YEARS = {"The best year in ten": 0.1, "Worst year in ten": 0.9, "Worst in a hundred": 0.99}
 _SHARE_ROWS = (
     ("Our loss ratio", "ceded_ratio", "{q_ceded}"),
     ("Commission", "mean_commission", "{q_paid}-{q_ceded}"),

@@ -84,5 +84,5 @@ def _hide_the_book(book: Draft) -> None:
     page, last = _named(book, "book_basis")
     first = min(line.area().row for key, line in book.lines.items() if key.startswith("book_")) - _BOOK_HEADING_ROWS
     page.heights |= dict.fromkeys(range(first, last.row + 1), 0)
-    page.portrait, page.breaks = True, []  # what is left fits one page
+    page.breaks.pop()  # that which started the book's page
     next(page for page in book.sheets if page.name == "Book").hidden = True
