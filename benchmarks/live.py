@@ -71,7 +71,8 @@ def _timed(office: Any, given: programme.Submission, most_megabytes: float) -> I
             found = book["priced_ph_premium"][:8] + book["priced_butsic_premium"][:8]
             times.append(time.perf_counter() - start)
         layers[0] = replace(layers[0], attachment=book["attachments"][0])
-        prices = engine.price_programme(loss, layers, engine.Assumptions(load=book["assumed_load"]))
+        load = book["assumed_load"] or engine.Assumptions().load  # a blank cell takes the default
+        prices = engine.price_programme(loss, layers, engine.Assumptions(load=load))
         error = worst_error(
             found, [price.figure(f"{method} premium") for method in ("PH", "Butsic") for price in prices]
         )
