@@ -33,6 +33,12 @@ def layers_in(options: Namespace, assumed: Assumptions) -> list[AskedLayer]:
     ]
 
 
+def stop_losses_premium(layers: list[AskedLayer]) -> float | None:
+    """The premium of which every layer is a percentage, if there is one. It is next year's."""
+    premiums = {x.layer.of_premium for x in layers}
+    return premiums.pop() if len(premiums) == 1 else None
+
+
 def growth_in(options: Namespace) -> float | None:
     if options.growth is None:
         return None

@@ -81,7 +81,12 @@ def price(options: Namespace) -> int:
     if options.out:
         require_free(options.out, overwrite=options.force)
     with progress_line() as show:
-        report, assumptions = _report(options, layers, own, loss_ratio, show)
+        read = _read(_name(options), *asked.loss_in(options), show)
+        if read.is_ratio and not read.adjustments and (premium := asked.stop_losses_premium(layers)):
+            terms = ", ".join(filter(None, [options.terms, f"next_premium={syntax.write_number(premium)}"]))
+            options = Namespace(**vars(options) | {"terms": terms})
+            read = _read(_name(options), *asked.loss_in(options), show)
+        report, assumptions = _report(options, read, layers, own, loss_ratio, show)
         report |= _slip_report(slip) | ({} if growth is None else {"growth": growth})
         entries = report["layers"]
         refusals = [f"{x.layer.name}: {e['refused']}" for x, e in zip(layers, entries, strict=True) if "refused" in e]
@@ -105,15 +110,23 @@ def price(options: Namespace) -> int:
     return int(bool(refusals))
 
 
+def _name(options: Namespace) -> str:
+    return " + ".join([options.loss, *options.add])
+
+
 def _report(
-    options: Namespace, asked_for: list[AskedLayer], own: engine.Assumptions, loss_ratio: float | None, show: Show
+    options: Namespace,
+    read: Reading,
+    asked_for: list[AskedLayer],
+    own: engine.Assumptions,
+    loss_ratio: float | None,
+    show: Show,
 ) -> tuple[dict[str, Any], engine.Assumptions]:
     """With the assumptions that it is on, which are the user's `own` unless they were matched."""
-    name, layers = " + ".join([options.loss, *options.add]), [x.layer for x in asked_for]
-    read, assumptions, book = _read(name, *asked.loss_in(options), show), own, None
+    layers, assumptions, book = [x.layer for x in asked_for], own, None
     for x in asked_for:
         x.text.require_unit(x.layer, read.loss)
-    report: dict[str, Any] = {"loss": name, "read_as": read.summary}
+    report: dict[str, Any] = {"loss": _name(options), "read_as": read.summary}
     report |= notes.for_json(read.cautions_on(layers))
     if options.book:
         book, report["book"] = _book(options, read, own, show)

@@ -2,10 +2,12 @@
 
 import datetime
 import json
+import math
 from pathlib import Path
 
 import pytest
 from pytest import approx
+from scipy import integrate, stats
 
 from support.sheets import load
 from workbooks.templates.programme.saved import SavedProgramme
@@ -108,3 +110,13 @@ def test_the_workbook_and_its_offer_carry_all_of_it(priced, run):
     assert run("share", "--client", "quote.xlsx")[0] == 0
     said = str(list(load(Path("quote-offer.xlsx").read_bytes())["Offer"].values))
     assert all(words in said for words in ("quota share of 25%", "instalments of 180,000", "Rate on premium"))
+
+
+def test_a_history_of_loss_ratios_is_put_on_its_stop_losses_premium(priced):
+    Path("years.csv").write_text("Year,Premium,Loss ratio\n2023,10,50%\n2024,10,70%\n2025,10,90%\n")
+    flags = "--layer", "30% xs 80%, quote=5% of GNPI", "--assume", "subject_premium=20m", "--out", "quote.xlsx"
+    (layer,) = priced("years.csv", *flags)["layers"]
+    variance = math.log(1 + (0.2 / 0.7) ** 2)
+    ratio = stats.lognorm(variance**0.5, scale=0.7 * math.exp(-variance / 2))
+    assert layer["expected_loss"] == approx(20e6 * integrate.quad(ratio.sf, 0.8, 1.1)[0])
+    assert load(Path("quote.xlsx").read_bytes(), values=True)["Quote"]["B6"].value == approx(layer["expected_loss"])
