@@ -1,6 +1,7 @@
 """How much better a layer is paid than the one that expires, and why."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -13,6 +14,9 @@ from engine.programme.cautions import small_claims
 from engine.programme.layer import Layer, Memo, Risk
 from engine.programme.methods.method import Unit
 from engine.programme.pricing import Pricing, risk_under
+
+_WILD = 4
+"""No market moves a rate by such a factor in a year."""
 
 
 class RateChange:
@@ -37,7 +41,15 @@ class RateChange:
     def cautions(self) -> list[Caution]:
         """A model that suits this year's layer may start too high for last year's."""
         found = small_claims(Pricing(Risk(self._loss, _scaled(self.expiring, min(self._grown, 1))), self._assumed))
-        return [Caution(f"for the expiring layer, {caution}", caution.code) for caution in found]
+        cautions = [Caution(f"for the expiring layer, {caution}", caution.code) for caution in found]
+        with suppress(InputError):
+            if not 1 / _WILD < 1 + (change := self.figure("rate change")) < _WILD:
+                wild = (
+                    f"a rate change of {change:+,.0%} suggests a slip in the expiring quote: a bare percentage is a "
+                    "rate on line, so write one on premium as 2% of GNPI, and money for your share"
+                )
+                cautions.append(Caution(wild, "wild_rate_change"))
+        return cautions
 
     def _benchmark(self, layer: Layer, whose: str) -> float:
         def work_out() -> float:

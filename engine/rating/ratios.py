@@ -20,6 +20,8 @@ LEAST_YEARS, FEW_YEARS, TRENDING_YEARS = 3, 7, 5
 SIGNIFICANT, _TINY = 0.05, 0.05
 IMMATURE, SWAY = 1.25, 0.02
 """A year with such a factor to ultimate sways the mean, if leaving it out would move that by such a part of itself."""
+STILL_GROWING = 1.06
+"""A triangle whose last factor is above this has not reached its final cost."""
 
 
 @dataclass(frozen=True, eq=False)

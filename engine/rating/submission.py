@@ -55,6 +55,8 @@ class Triangle(NamedTuple):
     amounts: Floats
     age_of: Callable[[Floats], Ints]
     """The column that each year has reached."""
+    last_year: float = math.inf
+    """In full. Nothing is known of the claims of any later year."""
 
 
 @dataclass(frozen=True, eq=False)

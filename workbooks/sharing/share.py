@@ -16,7 +16,7 @@ from workbooks.xlsx.spills import spill_mark
 
 _EMPTY_TEXT = '""'
 """Frozen as this formula, because some programs read a cell of empty text as a blank, which others show as 0."""
-_CONSTANTS = {_EMPTY_TEXT: "", "TRUE()": True, "FALSE()": False}
+_CONSTANTS: dict[str, str | bool] = {_EMPTY_TEXT: "", "TRUE()": True, "FALSE()": False}
 """Formulas that stand for a frozen value. LibreOffice saves a truth value as one."""
 
 
@@ -163,8 +163,8 @@ def restore(package: Package) -> Outcome:
         cells = {place: sheet.get(place) for place in area.places()}
         first = cells[area.row, area.column]
         for cell in cells.values():
-            if cell.formula in _CONSTANTS:
-                cell.formula, cell.formula_attributes, cell.value = None, {}, _CONSTANTS[cell.formula]
+            if (constant := _CONSTANTS.get(cell.formula or "")) is not None:
+                cell.formula, cell.formula_attributes, cell.value = None, {}, constant
         now = [first.formula] if kept.kind == "edited" else [cell.formula or cell.value for cell in cells.values()]
         untouched = record.digest(now) == kept.check
         if not untouched:

@@ -52,7 +52,7 @@ def wanted_rows(table: Table, basis: str | None = None) -> Table:
     table = timing.with_one_year(with_one_claim_id(selection.complete(table)))
     table = valuations.latest(table)
     amounts.require_one_unit(table)
-    return amounts.as_fractions(table)
+    return amounts.as_fractions(amounts.in_full(table))
 
 
 def _require_named_columns(table: Table) -> None:

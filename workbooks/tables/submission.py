@@ -14,7 +14,7 @@ from workbooks.tables.identity.timing import Timing
 from workbooks.tables.kinds.choice import kind_of
 from workbooks.tables.kinds.history import history_in, history_rows
 from workbooks.tables.kinds.listing import listing_of
-from workbooks.tables.kinds.triangles import development_of, immaturity, triangle_of
+from workbooks.tables.kinds.triangles import development_of, immaturity, triangle_of, valued_years
 from workbooks.tables.model import (
     AS_HISTORY,
     CHANCES,
@@ -38,7 +38,7 @@ _OF_HISTORY = (
     *("premium", "exposure", *HISTORY_WORDS, "premium_trend", "next_premium", "next_exposure"),
     *("history_sheet", "history_year"),
 )
-_OF_BOTH = ("decimal", "totals", "hidden", "trend")
+_OF_BOTH = ("decimal", "totals", "hidden", "trend", "units")
 SUBMISSION_WORDS = ("cap", *_OF_HISTORY[1:], *DEVELOPMENT_WORDS)
 """The terms that a submission has beyond those of any table."""
 
@@ -119,6 +119,8 @@ def _submission(claims: Source, history: Source | None, options: ReadOptions) ->
     if timing is not None:
         with suppress(*(() if development.by_age else (InputError,))):
             listing = replace(listing, triangle=triangle_of(table, timing))
+        if past and listing.triangle:
+            past = valued_years(table, past, listing.triangle)
         developed = "development" in options or development.by_age or (past and np.any(past.development != 1))
         if not developed and (caution := immaturity(timing.table, timing, listing, past)):
             table.caution(caution.code, caution)
@@ -133,10 +135,13 @@ def _submission(claims: Source, history: Source | None, options: ReadOptions) ->
 
 def _units_differ(claims: Table, history: Table) -> str:
     money = history.taken.get(Role.LOSS if history.options.measure == "premium" else Role.PREMIUM)
-    if money is None:
+    if money is None or claims.options.in_full:
         return ""
     ours, theirs = claims.unit_of(claims.taken[Role.LOSS]), history.unit_of(money)
-    marked = f"the claims are marked {quote(ours.mark)} and the premiums {quote(theirs.mark)}: convert them to one unit"
+    marked = (
+        f"the claims are marked {quote(ours.mark)} and the premiums {quote(theirs.mark)}: convert them to one unit, "
+        "or add units=full to the terms"
+    )
     return marked if ours.mark and theirs.mark and ours.size != theirs.size else ""
 
 

@@ -31,6 +31,7 @@ TRIANGLE = [
     [2024, 110, 33, 54],
     [2025, 118, 41],
 ]
+SHORT_TRIANGLE = [row[:5] for row in TRIANGLE]
 
 
 class User:
@@ -248,6 +249,19 @@ SOUND_TABLES = {
     "ratios in points beside losses": [[*HEAD, "Loss ratio %"], *([y, p, x, round(100 * x / p)] for y, p, x in YEARS)],
     "premium last": [["Year", "Incurred", "Earned premium"], *([f"{y}/{y - 1999}", x, p] for y, p, x in YEARS)],
     "a year with a total's word": [HEAD, *YEARS[:3], ["2024 (assumed total)", 130, 104]],
+    "ratios in points": [["Year", "Premium", "Loss Ratio (%)"], *([y, p, 100 * x / p] for y, p, x in YEARS)],
+    "paid and outstanding": [
+        ["Year", "Accounted premium", "Claims paid", "Claims O/S"],
+        *([y, p, x - 2 * (y - 2021), 2 * (y - 2021) or "-"] for y, p, x in YEARS),
+    ],
+    "those beside their total": [
+        ["Year", "Premium", "Paid", "Reserves", "Incurred"],
+        *([y, p, x - 9, 9, x] for y, p, x in YEARS),
+    ],
+    "columns that bear on no price": [
+        [*HEAD, "Comments", "Commission", "No. of claims"],
+        *([*row, "Hail", 30, 7, "checked"] for row in YEARS),
+    ],
     "next year's premium": [HEAD, *YEARS, ["2025 est.", 140, " "]],
 }
 
@@ -274,6 +288,20 @@ def test_development_trends_and_rate_changes(user):
     level = premiums * 1.01**ahead * 1.02 * np.array([1.1 * 0.95, 0.95, 0.95, 1])
     assert (user.book["ratio_mean"], user.book["ratio_sd"]) == pytest.approx(moments(losses * 1.04**ahead, level))
     assert user.book["subject_premium"] == 150
+    levels = 100 * np.cumprod([1.5, 1.1, 1, 0.95, 1.02])
+    table = [[*HEAD, "Rate index"], *([*row[:3], x] for row, x in zip(table[1:], levels.tolist(), strict=True))]
+    user.enter(table, claims_trend=0.04, premium_trend=0.01, **FLAT)
+    assert (user.book["ratio_mean"], user.book["ratio_sd"]) == pytest.approx(moments(losses * 1.04**ahead, level))
+
+
+def test_the_summary_names_the_columns_that_are_not_used(user):
+    user.enter(SOUND_TABLES["columns that bear on no price"], **FLAT)
+    assert user.summary()[1][1].endswith("Columns not used: Comments, Commission, No. of claims.")
+
+
+def test_a_triangle_that_is_still_growing_is_mentioned_by_the_function_too():
+    assert "still grow by 15.0%" in LOSS_RATIOS(SHORT_TRIANGLE, None, None, "cautions")
+    assert "still grow" not in LOSS_RATIOS(SHORT_TRIANGLE, None, "tail_factor=1.1", "cautions")
 
 
 @pytest.mark.parametrize("seed", range(8))
@@ -302,8 +330,19 @@ def with_row(*cells):
 BAD_TABLES = {
     "Paste the cedent's years": [],
     "no row has three cells": [["Year", "Loss ratio"], [2021, 0.6], [2022, 0.7], [2023, 0.5]],
-    "have one Premium": YEARS,
-    "'Paid' cannot be used": [[*HEAD, "Paid"], *([*row, 10] for row in YEARS)],
+    "row 1 has no heading Premium": YEARS,
+    "more than one premium": [[*HEAD, "Earned premium"], *([*row, 90] for row in YEARS)],
+    "'Tariff' is not understood": [[*HEAD, "Tariff"], *([*row, 0.1] for row in YEARS)],
+    **{
+        f"'{heading}' may be only part": [["Year", "Premium", heading], *YEARS]
+        for heading in ("Claims O/S", "Claims reserves", "Claims settled", "Cat losses", "Losses ex cat", "Paid LR")
+    },
+    **{
+        f"'{heading}' may be only part": [[*HEAD, heading], *([*row, 10] for row in YEARS)]
+        for heading in ("IBNR", "Large losses", "Outstanding")
+    },
+    "has paid more than its losses": [["Year", "Premium", "Paid", "Claims open"], *([*row, 10] for row in YEARS)],
+    "row 6 is marked as an estimate": [HEAD, *YEARS, ["2025 plan", 140, 70]],
     "no column is headed Losses": [["Year", "Premium", "Rate change"], *([y, p, 0] for y, p, _ in YEARS)],
     "more than one column of losses": [[*TRIANGLE[0], "Ultimate"], *TRIANGLE[1:]],
     "row 4 has text": with_row(2023, 120, "72,0"),
@@ -317,6 +356,7 @@ BAD_TABLES = {
     "row 2 has a loss ratio of 5,000.0%: write 65 as 65%": [
         ["Year", "Premium", "Loss ratio"],
         *([y, p, 100 * x / p] for y, p, x in YEARS),
+        [2025, 140, 0.6],
     ],
     "is not its losses over its premium": [[*HEAD, "Loss ratio"], *([*row, 0.5] for row in YEARS)],
     "write 5 as 5%": [[*HEAD, "Rate change"], *([*row, 5] for row in YEARS)],
@@ -361,6 +401,7 @@ BAD_TERMS = [
     ("two points or more", {"scale_rates": [0.3], "scale_ratios": [0.6]}),
     ("two points at one loss ratio", {"scale_rates": [0.35, 0.3, 0.25], "scale_ratios": [0.5, 0.7, 0.7]}),
     ("commission rises", SCALE | {"scale_rates": [0.25, 0.35]}),
+    ("seem to be swapped", {"scale_rates": [0.55, 0.7], "scale_ratios": [0.35, 0.25]}),
     ("take the whole premium", FLAT | {"brokerage": 0.7}),
     ("only lower a profit commission", FLAT | {"management_expenses": 0.05}),
     ("needs both its ends", FLAT | {"corridor_share": 0.5}),
@@ -375,7 +416,7 @@ BAD_TERMS = [
     ("write layer 2 in percent", STOP | {"layers": ["30% xs 105%"], "quotes": [None, "3% ROL"]}),
     *(
         ("write quote 1 as in", STOP | {"layers": ["30% xs 105%"], "quotes": [quote]})
-        for quote in (0.031, 1500 / 100, "3.1%", "40% of GNPI", "2% to 6% of GNPI", "1.5m")
+        for quote in (0.031, 1500 / 100, 2480, "3.1%", "40% of GNPI", "2% to 6% of GNPI", "1.5m")
     ),
 ]
 
@@ -386,6 +427,7 @@ def test_bad_terms_say_why_and_show_no_figure(user):
         assert_refused(user, user.enter(**given), words)
 
 
+LAYERS = STOP | {"given_r": 0.7, "layers": ["10% xs 60%", "10% xs 70%"]}
 STEADY = [[2015 + n, 100, x] for n, x in enumerate((60, 70, 55, 66, 58, 72, 61, 63))]
 
 
@@ -398,6 +440,11 @@ STEADY = [[2015 + n, 100, x] for n, x in enumerate((60, 70, 55, 66, 58, 72, 61, 
         ([HEAD, *STEADY], {"given_r": 0.7, "claims_trend": 0.06}, ["The as-if loss ratios still move by -4."]),
         ([HEAD, *STEADY, [2023, 100, 0]], {"given_r": 0.7}, ["A year has next to no losses"]),
         (TRIANGLE, {"given_r": 0.7}, ["2025 is immature", "4 years say little"]),
+        (SHORT_TRIANGLE, {"given_r": 0.7}, ["The losses still grow by 15.0%", "2025 is immature", "4 years"]),
+        ([HEAD, *STEADY], {"given_r": 0.7, "loss_cap": 0.3}, ["The loss cap is below"]),
+        ([HEAD, *STEADY], LAYERS | {"quotes": [None, "20% ROL"]}, ["10% xs 60% has no quote"]),
+        ([HEAD, *STEADY], LAYERS | {"quotes": ["9% ROL", "90% ROL"]}, ["10% xs 60% is short"]),
+        ([HEAD, *STEADY], LAYERS | {"layers": ["60% xs 10%", "10% xs 65%"]}, ["60% xs 10% overlaps"]),
         (TRIANGLE, {"given_r": 0.7, "selected_loss_ratio": 0.6, "selected_sd": 0.1}, []),
         ([], {"given_r": 0.7, "selected_loss_ratio": 0.6, "selected_sd": 0.1}, []),
     ],

@@ -7,8 +7,9 @@ from dataclasses import replace
 import numpy as np
 
 from engine import checks
+from engine.arrays import Floats
 from engine.checks import InputError, fold, quote
-from workbooks.tables.model import CHANCES, SIZES, Column, Role, Table, UnsettledError
+from workbooks.tables.model import CHANCES, SIZES, SPREADS, Column, Role, Table, UnsettledError
 from workbooks.tables.text import amount_of, label, listed, unit_in, words
 from workbooks.xlsx.values import currency_of, readings
 
@@ -76,8 +77,24 @@ def require_one_unit(table: Table) -> None:
         if 0 < len(column.others) < 200:
             _look_for_units(table, column, _units_in(column))
     for column in [loss] if table.options.measure == "premium" else table.having(Role.PREMIUM):
-        if mark := table.unit_of(column).mark:
-            _mention_scale(table, mark)
+        if not (unit := table.unit_of(column)).mark:
+            continue
+        if table.options.in_full:
+            table.note(f"The amounts are marked {quote(unit.mark)}, and were multiplied by {unit.size:,.0f}")
+        else:
+            _mention_scale(table, unit.mark, "" if table.options.of_ratios else ", or add units=full to the terms")
+
+
+def in_full(table: Table) -> Table:
+    """Under units=full, with the losses, their limits and their spreads multiplied out."""
+    columns = table.having(Role.LOSS, Role.CAP, Role.MAXIMUM, *SPREADS[:-1]) if table.options.in_full else []
+    return table.changed(*(_with_figures(c, table.lenient(c) * table.to_full(c)) for c in columns))
+
+
+def _with_figures(column: Column, figures: Floats) -> Column:
+    """A cell whose figure is NaN stays as it is."""
+    kept = np.isnan(figures)
+    return replace(column, numbers=np.where(kept, column.numbers, figures), codes=np.where(kept, column.codes, -1))
 
 
 def _units_in(column: Column) -> list[str]:
@@ -127,10 +144,11 @@ def _mixed(table: Table, column: Column, what: str, found: list[str]) -> InputEr
     )
 
 
-def _mention_scale(table: Table, mark: str) -> None:
+def _mention_scale(table: Table, mark: str, otherwise: str = "") -> None:
     beside = "claims" if table.options.premium_table == "history" and not table.options.of_ratios else "layers"
     table.caution(
-        "scaled", f"the amounts are marked {quote(mark)}, and read as they stand: give the {beside} in that unit"
+        "scaled",
+        f"the amounts are marked {quote(mark)}, and read as they stand: give the {beside} in that unit{otherwise}",
     )
 
 
@@ -160,5 +178,4 @@ def _as_fractions(table: Table, column: Column) -> Column:
             "add percent=yes to the terms if 0.5 means 0.5%, or percent=no if it means 50%",
             percent="yes",
         )
-    numbers = np.where(bare, values / (100 if in_percent else 1), column.numbers)
-    return replace(column, numbers=numbers, codes=np.where(bare, -1, column.codes))
+    return _with_figures(column, np.where(bare, values / (100 if in_percent else 1), np.nan))

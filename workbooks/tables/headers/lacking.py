@@ -40,7 +40,7 @@ def likely_losses(columns: Sequence[Column], headers: Sequence[str]) -> list[str
     """What loss= could say, the likeliest first."""
     by_place = {column.place: column for column in columns if len(column.sampled)}
     if (run := stages(headers)) and run[0] in by_place:
-        ragged = run[-1] not in by_place or len(by_place[run[-1]].sampled) < len(by_place[run[0]].sampled)
+        ragged = run[-1] not in by_place or len(by_place[run[-1]].sampled) != len(by_place[run[0]].sampled)
         return ["latest" if ragged else term_for(run[-1], headers)]
     amounts = [c for c in columns if holds_amounts(c) and not c.says(words.RECOVERY)]
     amounts = [c for c in amounts if not c.says(words.EXPENSE)] or amounts

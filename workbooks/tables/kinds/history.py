@@ -92,7 +92,7 @@ def _at_next_rate(table: Table, history: History, coming: Flags) -> History:
         own = float(table.take(coming).numbers(Role.PREMIUM, hint=": enter it, or give next_premium=").sum())
     elif len(columns) == 1:
         own = float(np.nansum(table.lenient(columns[0])[coming]))
-    premium = _next_amount(table, "premium", own)
+    premium = _next_amount(table, "premium", own and own * table.to_full(columns[0]))
     if not premium or lacks_next_premium(history):
         return history
     rate = premium / required_premium(history)

@@ -66,7 +66,7 @@ def _limits(table: Table, rows: Rows) -> Floats:
     unlimited = column.missing | column.holds(words.any_of("unlimited unl inf no_limit"))
     limits = np.where(unlimited, np.inf, table.lenient(column))
     table.refuse(column, ~(limits > 0), "is {}, but a limit must be an amount above 0, or blank for none")
-    if table.unit_of(column).size != table.unit_of(table.loss).size:
+    if table.unit_of(column).size != table.unit_of(table.loss).size and not table.options.in_full:
         raise InputError(
             f"columns {column.quoted} and {table.loss.quoted} are not in the same unit: convert them to one"
         )
@@ -77,7 +77,7 @@ def _mention_limits(table: Table, rows: Rows, losses: Floats) -> None:
     """Claims that a limit may have held: at one in their own row, or several at the largest amount."""
     for column in filter(_may_be_limits, table.spare):
         trial = with_numbers(replace(table, mark=table.mark or ".").recast([column], Role.CAP))
-        limits = trial.lenient(trial.column(Role.CAP))[rows]
+        limits = trial.lenient(trial.column(Role.CAP))[rows] * table.to_full(column)
         held = int(np.sum((limits == losses) & (losses > 0)))
         if held >= (1 if column.says(_LIMIT) else 2) and np.mean(losses > limits) < 0.2:
             table.caution(

@@ -17,7 +17,7 @@ from workbooks.tables.premium.rows import premium_rows, premiums_of
 from workbooks.tables.premium.sizes import require_premiums_unit, risk_sizes
 from workbooks.tables.text import amount_of, label, words
 
-_TERMS = {*PROFILE_WORDS, "premium", "table", "sheet", "decimal", "currency"}
+_TERMS = {*PROFILE_WORDS, "premium", "table", "sheet", "decimal", "currency", "units"}
 _OF_ROWS = {"where", "ignore", "fill", "blank", "negative", "totals", "hidden"}
 _FIGURES = ("c", "loss_ratio", "deductible")
 """The terms that may give a figure for every row, in place of naming a column."""
@@ -46,7 +46,7 @@ def profile(table: Table) -> Reading:
     figures = [w for w in _FIGURES if options.is_number(w) or fold(options.get(w, "")) in _NAMED_CURVES]
     table = premium_rows(table, (word for word in PROFILE_WORDS if word not in (*figures, "ilf")))
     ratios, curves = _loss_ratios(table), _limit_factors(options["ilf"]) if liability else _curves(table)
-    premiums, sizes = premiums_of(table), risk_sizes(table)
+    premiums, sizes = premiums_of(table), risk_sizes(table) * table.to_full(table.loss)
     what = "limit" if liability else "sum insured"
     table.refuse(table.loss, (sizes == 0) & (premiums > 0), f"is {{}}, but the row's {what} is 0")
     _require_one_book(table)
@@ -131,7 +131,9 @@ def _deductibles(table: Table) -> Real:
     column = table.use(Role.DEDUCTIBLE)
     if stated and not column.blank.any():
         raise InputError(f"every row has its own {column.quoted}: leave deductible= out, or add ignore= for the column")
-    amounts = np.where(column.blank, stated, np.where(column.holds(_NIL), 0, table.lenient(column)))
+    amounts = np.where(
+        column.blank, stated, np.where(column.holds(_NIL), 0, table.lenient(column) * table.to_full(column))
+    )
     table.refuse(column, ~(amounts >= 0), "is {}, but a deductible must be an amount, or blank for none")
     if column.shape == "fractions" and amounts.max() < 1 and table.lenient(table.loss).max() > 1e4:
         table.refuse(column, amounts > 0, "is {}, but a deductible must be an amount, and not a percentage")

@@ -10,7 +10,7 @@ from engine.arrays import Flags, Floats, Real, totals_by
 from engine.checks import InputError, show
 from engine.notation.syntax import number
 from engine.rating.development import chain_ladder, last_ages, latest
-from engine.rating.ratios import RATIO_FAMILIES, LossRatios
+from engine.rating.ratios import RATIO_FAMILIES, STILL_GROWING, LossRatios
 from engine.rating.submission import History, listed_years, trend_factors
 from workbooks.tables.clean.amounts import require_same_unit, with_numbers
 from workbooks.tables.clean.wide import figures_in, refuse_stray_stage
@@ -276,6 +276,12 @@ def _developed(
         table.note("The years are developed by the triangle's chain ladder")
     ages = last_ages(summed) if by_triangle else (history.years[-1] - history.years).astype(np.intp)
     links, factors = by.factors(chain_ladder(summed), ages)
+    if by_triangle and links[-1] > STILL_GROWING and "tail_factor" not in table.options:
+        table.caution(
+            "still_growing",
+            f"the losses still grow by {links[-1] - 1:.1%} at the triangle's last age, and are taken to stop there: "
+            "add tail_factor= to the terms",
+        )
     return losses, replace(history, development=factors), links
 
 

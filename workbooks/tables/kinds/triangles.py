@@ -13,7 +13,7 @@ from engine.checks import InputError
 from engine.notation.syntax import number
 from engine.rating.development import Development, growth_of_claims, last_ages, latest, to_ultimate
 from engine.rating.fit import CLAIMS_A_PARAMETER
-from engine.rating.submission import History, Listing, Triangle
+from engine.rating.submission import History, Listing, Triangle, listed_years
 from workbooks.tables.clean.amounts import with_numbers
 from workbooks.tables.clean.wide import figures_in, stage_columns
 from workbooks.tables.headers import is_partial, stage_of
@@ -68,7 +68,7 @@ def triangle_of(whole: Table, timing: Timing) -> Triangle | None:
     whole = whole.take(np.searchsorted(whole.rows, timing.table.rows))
     columns = valued(stage_columns(whole))
     table, years = replace(timing.table, account=Account(), taken={}), timing.years
-    figures = figures_in(whole, columns).T
+    figures = figures_in(whole, columns).T * table.to_full(table.loss)
     held = np.nan_to_num(np.take_along_axis(figures, _last_so_far(figures), axis=1))
     events = [merged(table, each, group(years)[0], timing) for each in held.T[::-1]][::-1]
     rows = events[-1].rows
@@ -82,7 +82,21 @@ def triangle_of(whole: Table, timing: Timing) -> Triangle | None:
         return np.asarray(np.clip(end - steps * full, 0, amounts.shape[1] - 1), dtype=np.intp)
 
     amounts[np.arange(amounts.shape[1]) > age_of(years[rows])[:, None]] = np.nan
-    return Triangle(amounts * np.reshape(trended(table, timing, rows, events[-1].losses), (-1, 1)), age_of)
+    factors = np.reshape(trended(table, timing, rows, events[-1].losses), (-1, 1))
+    return Triangle(amounts * factors, age_of, end // steps)
+
+
+def valued_years(table: Table, history: History, triangle: Triangle) -> History:
+    """Without the years after the triangle's last valuation, which are unknown and not loss-free."""
+    if (known := full_years(history.years) <= triangle.last_year).all() or not known.any():
+        return history
+    table.caution(
+        "years_not_valued",
+        f"the triangle ends with {triangle.last_year:g}, so the history's {listed_years(history.years[~known])} is "
+        "left out: ask for a later valuation",
+    )
+    development = np.broadcast_to(history.development, known.shape)[known]
+    return replace(history, years=history.years[known], premiums=history.premiums[known], development=development)
 
 
 def _last_so_far(figures: Floats) -> Ints:
@@ -150,6 +164,7 @@ def _unsettled(table: Table, years: Floats) -> str:
             with suppress(InputError):
                 trial = with_numbers(table.recast([column], Role.CAP))
                 part = trial.lenient(next(c for c in trial.columns if c.place == column.place))[older]
+                part = part * table.to_full(column)
                 unsettled = np.nan_to_num(losses - part if column.says(words.PAID) else part)
         if (share := unsettled.sum() / losses.sum()) > 0.5 and np.count_nonzero(unsettled > 0) > 2:
             when = f"{years.max() - 3:g} and {years.max() - 2:g}"

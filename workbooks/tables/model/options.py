@@ -17,6 +17,7 @@ RATIO_WORDS = (*HISTORY_WORDS, "premium_trend", "next_premium", "age_to_age", "t
 """Those that, among losses, only a history of loss ratios takes."""
 TABLE_WORDS = (
     *("years", *ROLE_WORDS, "basis", "table", "samples", "uncertainty", "tail", "below", "decimal", "percent", "sheet"),
+    "units",
     *("where", "ignore", "latest", "fill", "blank", "negative", "totals", "hidden", "inception", "dates", "event_days"),
     *("SampleId", *map(str, FILTERS), "trend", "to", "reported", "premium", *PROFILE_WORDS, *RATIO_WORDS),
 )
@@ -101,6 +102,11 @@ class ReadOptions(Mapping[str, str]):
     def mark(self) -> str | None:
         """The decimal mark, if it is stated."""
         return {"point": ".", "comma": ","}.get(self.choice("decimal", "point", "comma") or "")
+
+    @property
+    def in_full(self) -> bool:
+        """Whether amounts that are marked as in thousands or millions are to be multiplied out."""
+        return self.choice("units", "full", "written") == "full"
 
     @property
     def conditions(self) -> list[str]:

@@ -34,4 +34,6 @@ def premium_rows(table: Table, naming: Iterable[str]) -> Table:
 
 
 def premiums_of(table: Table) -> Floats:
-    return table.numbers(Role.LOSS, hint=f": enter its {table.options.measure}, or take the row out")
+    measure = table.options.measure
+    figures = table.numbers(Role.LOSS, hint=f": enter its {measure}, or take the row out")
+    return figures * table.to_full(table.loss) if measure == "premium" else figures

@@ -12,6 +12,8 @@ from engine.programme.layer import is_aggregate, is_stop_loss
 class Offered(NamedTuple):
     name: str
     layer: Layer
+    reinstating: bool = False
+    """Whether reinstatements were stated, even if they are unlimited and free."""
 
     @property
     def stop_loss(self) -> bool:
@@ -53,7 +55,7 @@ class Offered(NamedTuple):
             }
         else:
             stated = {
-                _reinstatements(layer): terms.reinstated,
+                _reinstatements(layer): terms.reinstated or self.reinstating,
                 f"Annual deductible {show(terms.aad)}": terms.aad > 0,
                 f"Annual limit {show(terms.aal)}": math.isfinite(terms.aal),
             }

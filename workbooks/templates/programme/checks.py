@@ -9,7 +9,7 @@ from workbooks.templates.programme.filled import SHARED, Filled
 from workbooks.xlsx.addresses import LAST_ROW
 from workbooks.xlsx.values import Cell, is_blank
 
-_SPARE_ROWS, _SPARE_COLUMNS = 200, 4
+_SPARE_ROWS, _SPARE_COLUMNS, _HEADING_ROWS = 200, 4, 12
 
 
 def _whole(sheet_name: str) -> str:
@@ -50,7 +50,11 @@ def _extent(page: Sheet, word: str, name: str, rows: Sequence[Sequence[Cell]]) -
     )
     height = Formula(f"={longest}", [[max(*counts[:4], 1)]])
     page.labelled(f"{name}: longest of the first columns", f"{word}_rows", height, "value", MONEY)
-    corner = f"MIN({word}_rows+spare_rows,{LAST_ROW}),ROUNDUP({word}_cells/{word}_rows,0)+spare_columns"
+    widest = "MAX(" + ",".join(f"COUNTA(INDEX({whole},{n},0))" for n in range(1, _HEADING_ROWS + 1)) + ")"
+    width = Formula(f"={widest}", [[max(sum(not is_blank(cell) for cell in row) for row in rows[:_HEADING_ROWS])]])
+    page.labelled(f"{name}: widest of the first rows", f"{word}_width", width, "value", MONEY)
+    columns = f"MAX({word}_width,ROUNDUP({word}_cells/{word}_rows,0))+spare_columns"
+    corner = f"MIN({word}_rows+spare_rows,{LAST_ROW}),{columns}"
     page.book.names[f"{word}_table"] = f"INDEX({whole},1,1):INDEX({whole},{corner})"
 
 

@@ -35,7 +35,8 @@ def offer_from(path: Path) -> tuple[bytes, list[str]]:
     """The offer's file, and notes for the sender. Only inputs are read, so no price in it can be stale."""
     saved = SavedProgramme(path)
     given, notes = saved.submission(tables=False), []
-    layers = offer.offered(given.layers, given.names)
+    stated = zip(offer.offered(given.layers, given.names), saved.states_reinstatements(), strict=True)
+    layers = [layer._replace(reinstating=typed) for layer, typed in stated]
     treaty = _treaty(given)
     page = offer.draft(given.cedent, layers, treaty)
     if treaty != offer.Treaty():
@@ -71,8 +72,8 @@ def _of_one_source(saved: SavedProgramme) -> list[str]:
 
 
 def _open_ended(offered: offer.Offered) -> bool:
-    layer = offered.layer
-    return math.isfinite(layer.limit) and math.isinf(layer.terms.aal) and not layer.terms.reinstated
+    layer, stated = offered.layer, offered.reinstating or offered.layer.terms.reinstated
+    return math.isfinite(layer.limit) and math.isinf(layer.terms.aal) and not stated
 
 
 def _quotes_by_formula(saved: SavedProgramme) -> str:

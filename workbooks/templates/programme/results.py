@@ -27,6 +27,10 @@ _PARTS = {
     "read": {"kind": 3, "adjustments": 2, "all": 16},
 }
 """How many parts there is room for of each long text, by the word that starts its block's keys."""
+_UNREAD_TERMS = (
+    "its terms on the Inputs sheet cannot be read. Write reinstatements as in 1 @ free, 2 @ 100%. "
+    "For any other cause, select its error on the Results sheet and press Why This Error."
+)
 _TOWER = "{sent_attachment:},{sent_limit:},reading_text"
 _OWN = "{sent_terms:},{sent_quote:}"
 
@@ -37,8 +41,10 @@ def text(block: str, item: str, layer: int = 1) -> str:
 
 
 def whole(item: str) -> str:
-    """A formula for a text on all the layers. A layer's terms have their own error, which Why This Error explains."""
-    return f'IF(all_read=1,IF(SUMPRODUCT(--ISERROR({{terms:}}))>0,NA(),{text("price", item)}),"")'
+    """A formula for a text on all the layers. It is an error where the add-in gives nothing at all."""
+    faulty, answered = "SUMPRODUCT(MAX(ISERROR({terms:})*{number:}))", f"LEFT({{price_{item}_part_1@1}},0)"
+    unread = f'{answered}&INDEX({{title:}},{faulty})&": {_UNREAD_TERMS}"'
+    return f'IF(all_read=1,IF({faulty}>0,{unread},{text("price", item)}),"")'
 
 
 def headlines() -> dict[str, str]:

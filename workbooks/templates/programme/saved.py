@@ -83,6 +83,10 @@ class SavedProgramme:
             _number("the growth since last year", self._input("expiring_growth")),
         )
 
+    def states_reinstatements(self) -> list[bool]:
+        """For each layer. A blank is priced as unlimited and free, but is no term of the treaty."""
+        return [not is_blank(row["reinstatements"]) for row in self._layer_rows() if _in_use(row)]
+
     def left_behind(self) -> list[str]:
         """A note for whoever builds a new workbook from the inputs."""
         areas = [self.layer_column(key) for key in LAYER_COLUMNS if self.book.defined(LAYER_COLUMNS[key][0])]

@@ -49,8 +49,8 @@ def _guide(book: Draft) -> None:
         "A quota share, or up to four stop-loss layers, from the cedent's loss ratios. This workbook needs no add-in.",
         [
             "Clear the Experience sheet with the Delete key, and paste the cedent's table there as values. It needs "
-            "a row of headings: Year, Premium, and then Losses, a Loss ratio, or a triangle of cumulative losses "
-            "with a column for each age. A Rate change column is optional.",
+            "a row of headings: Year, Premium, and then Losses, Paid and Outstanding, a Loss ratio, or a triangle of "
+            "cumulative losses with a column for each age. A Rate change or Rate index column is optional.",
             "Look at the Years sheet, where each year is developed to its final cost and put on next year's level. "
             "On the Terms sheet, keep the loss ratio and spread that they give, or select your own.",
             "Type the slip's terms and your method on the Terms sheet, and read the verdict on the Summary.",

@@ -8,26 +8,23 @@ from collections.abc import Callable
 from scipy import special
 
 from engine.layers.terms import LARGEST_FRACTION
-from engine.rating.ratios import FEW_YEARS, IMMATURE, LEAST_YEARS, SIGNIFICANT, SWAY, TRENDING_YEARS
+from engine.rating.ratios import FEW_YEARS, IMMATURE, LEAST_YEARS, SIGNIFICANT, STILL_GROWING, SWAY, TRENDING_YEARS
 from workbooks.layout.draft import FIRST_COLUMN, GENERAL, MONEY, PERCENT, RATIO, Draft, Line, Sheet
 from workbooks.templates.live.lines import first_of
+from workbooks.templates.quota_share import headings
 from workbooks.templates.quota_share.faults import Fault, has, percent, said
 from workbooks.xlsx.addresses import LAST_ROW, Area
 from workbooks.xlsx.values import Cell
 
 ROWS, COLUMNS = 60, 30
 _WHOLE = f"Experience!$1:${LAST_ROW}"
-_LEAST_LINK, _SLIGHT_RATIO, _ROUNDED = 0.85, 0.005, 0.006
+_LEAST_LINK, _SLIGHT_RATIO, _ROUNDED, _RECOVERED = 0.85, 0.005, 0.006, 1.1
 _PROMPT = "Clear this sheet with the Delete key. Then paste a table headed Year, Premium, and Losses or each age."
-_ROLES = {
-    "unknown": ("paid", "outstanding", "ibnr", "number", "count", "no.", "factor", "large", "average"),
-    "change": ("rate change",),
-    "ratio": ("loss ratio", "claims ratio", "lr"),
-    "premium": ("prem", "epi", "npi", "gwp"),
-    "losses": ("loss", "claim", "incurred", "ultimate"),
-}
-"""The first whose words a heading has is its role."""
 _TOTALS = "total", "sum", "average", "mean", "all "
+_PLANS = "plan", "budget", "forecast", "proj", " est", "(est"
+_REVISED = "rev", "latest", "current", "ytd"
+_POINTS = 2
+"""Loss ratios that are all above this are in points, such as 65 for 65%."""
 
 
 def _sample() -> list[list[Cell]]:
@@ -63,26 +60,20 @@ def _columns(book: Draft) -> None:
     table = page.across(range(1, COLUMNS + 1))
     table.line("column", "Column", list(table.positions), GENERAL, "header")
     table.line("title", "Heading", "=INDEX(pasted,heading_row,{column})", GENERAL, "fitted value")
-    table.line("titled", "Has one", '=IF({title}="",0,1)', GENERAL)
-    first, last = (f'ISNUMBER(FIND({end}({{title}},1),"0123456789"))' for end in ("LEFT", "RIGHT"))
-    cases = [("{titled}=0", '""'), ("{column}=year_column", '"year"')]
-    cases += [(has("{title}", words), f'"{role}"') for role, words in _ROLES.items()]
-    table.line("role", "Is read as", "=" + first_of([*cases, (f"OR({first},{last})", '"age"')], '"unknown"'), GENERAL)
-    holds = '=IF(OR({role}="age",{role}="losses",AND({role}="ratio",in_ratios)),1,0)'
-    table.line("of_losses", "Holds the losses", holds, GENERAL)
+    headings.lines(table)
     for key, label, back in (("now", "Losses of the years that reach it", 0), ("before", "The same, an age before", 1)):
         total = "=IF({column}>first_age,SUMPRODUCT({cells%d:},1*({reach:}>={column})),0)"
         table.line(key, label, lambda c, back=back, total=total: total % max(c - back, 1))
     table.line("link", "Age-to-age factor", "=IF({before}>0,{now}/{before},IF({now}>0,0,1))", RATIO)
     tail = "=IF(ISNUMBER(tail_factor),tail_factor,1)"
     table.line("onward", "Factor to ultimate", lambda c: "={link>}*{onward>}" if c < COLUMNS else tail, RATIO)
+    book.names["unused_columns"] = book.lines["unused"].area(COLUMNS, COLUMNS)
     page.row += 1
     top = page.row
     for row in range(1, ROWS + 1):
         cell = f"INDEX({_WHOLE},{{row@{row}}},{{column}})"
-        table.line(
-            f"row{row}", f"Row {row}", f'=IFERROR(IF(ISNUMBER({cell}),{cell},TRIM({cell})),"")', GENERAL, "fitted"
-        )
+        text = f'IF(TRIM({cell})="-","",TRIM({cell}))'
+        table.line(f"row{row}", f"Row {row}", f'=IFERROR(IF(ISNUMBER({cell}),{cell},{text}),"")', GENERAL, "fitted")
     book.names["pasted"] = Area(page.name, top, FIRST_COLUMN, ROWS, COLUMNS)
     for column in table.positions:
         book.lines[f"cells{column}"] = Line(page, (top - 1, FIRST_COLUMN + column - 1), (1, 0), range(1, ROWS + 1))
@@ -90,7 +81,7 @@ def _columns(book: Draft) -> None:
 
 def _rows(book: Draft) -> None:
     about = "Each row of the Experience sheet, and the figures that come from them all."
-    page = book.sheet("Rows", "The pasted table, by row", about, 34, [12] * 22)
+    page = book.sheet("Rows", "The pasted table, by row", about, 34, [12] * 26)
     page.long, page.row = True, 4
     table = page.down(ROWS)
 
@@ -111,10 +102,14 @@ def _rows(book: Draft) -> None:
     line("used", "Is experience", "IF({ages}>0,1,0)")
     line("reach", "Column of its latest", "first_age+{ages}-1", when="used")
     line("premium", "Premium", _in_column("premium"), MONEY, "listed")
-    line("latest", "Latest losses", "N(INDEX({#},{reach}))*IF(in_ratios,{premium},1)", MONEY, "used")
+    line("stated", "Latest figure", "N(INDEX({#},{reach}))", when="used")
+    whole = f"{{stated}}*IF(in_ratios,{{premium}}*ratio_unit,1)+{_in_column('outstanding')}"
+    line("latest", "Latest losses", whole, MONEY, "used")
     line("factor", "Factor to ultimate", "INDEX({onward:},{reach})", RATIO, "used")
     line("change", "Rate change, as a logarithm", f"LN(MAX(1+{_in_column('change')},1E-9))", RATIO, "listed")
-    rates, ahead = "EXP(SUMPRODUCT({change:},1*({year:}>{year})))", "^(treaty_year-{year})"
+    line("index", "Rate index", f"IF({headings.count('index')}>0,{_in_column('index')},1)", RATIO, "listed")
+    rates = "EXP(SUMPRODUCT({change:},1*({year:}>{year})))*last_index/MAX({index},1E-9)"
+    ahead = "^(treaty_year-{year})"
     line("level", "As-if premium", f"{{premium}}*{rates}*(1+N(premium_trend)){ahead}", MONEY, "used")
     line("as_if", "As-if losses", f"{{latest}}*{{factor}}*(1+N(claims_trend)){ahead}", MONEY, "used")
     line("ratio", "As-if loss ratio", "IF({level}>0,{as_if}/{level},0)", PERCENT)
@@ -140,13 +135,10 @@ def _in_column(role: str) -> str:
     return f'SUMPRODUCT({{#}},1*({{role:}}="{role}"))'
 
 
-def _count(*roles: str) -> str:
-    return "+".join(f'COUNTIF({{role:}},"{role}")' for role in roles)
-
-
 def _totals(page: Sheet) -> None:
     page.row += 1
     last = "MAX({year:})"
+    in_points = f"SUMPRODUCT(({{stated:}}>0)*({{stated:}}<={_POINTS}))=0"
     explained = "SUMPRODUCT({time:},{ratio:})^2/SUMPRODUCT({time:},{time:})"
     varied = "SUMPRODUCT({ratio:},{ratio:})-SUM({ratio:})^2/years_used"
     t_squared = f"(years_used-2)*{explained}/MAX({varied}-{explained},1E-12)"
@@ -154,10 +146,13 @@ def _totals(page: Sheet) -> None:
         ("Anything is pasted", "has_table", f"COUNTA({_WHOLE})>0", GENERAL),
         ("Row of the headings", "heading_row", "IFERROR(MATCH(1,{wide:},0),1)", GENERAL),
         ("Column of the years", "year_column", "IFERROR(MATCH(1,{titled:},0),1)", GENERAL),
-        ("The losses are ratios", "in_ratios", f"{_count('age', 'losses')}=0", GENERAL),
+        ("The losses are ratios", "in_ratios", f"{headings.count('age', 'losses')}=0", GENERAL),
+        ("The unit of those", "ratio_unit", f"IF(AND(in_ratios,{in_points}),0.01,1)", GENERAL),
         ("First column of losses", "first_age", "IFERROR(MATCH(1,{of_losses:},0),1)", GENERAL),
         ("Years of experience", "years_used", "SUM({used:})", GENERAL),
         ("The last of them", "last_year", "SUMPRODUCT(MAX({year:}*{used:}))", GENERAL),
+        ("The latest rate index", "last_index", f"SUMPRODUCT({{index:}},1*({{year:}}={last}))", RATIO),
+        ("The triangle's last factor", "last_link", "INDEX({link:},MAX({reach:},1))", RATIO),
         ("Treaty year", "treaty_year", f"IF(ISNUMBER(given_year),given_year,MAX({last},last_year+1))", GENERAL),
         ("Its premium, if pasted", "pasted_premium", "SUMPRODUCT({premium:},1*({year:}=treaty_year))", MONEY),
         ("Mean loss ratio", "years_mean", "IF(SUM({level:})>0,SUM({as_if:})/SUM({level:}),0)", PERCENT),
@@ -203,10 +198,16 @@ _OF_A_ROW = (
         "OR({year}<1900,{year}>2200,{year}<>INT({year}))", "does not start with a year such as 2024: mend or delete it"
     ),
     Fault("COUNTIF({year:},{year})>1", "has the year [{year}], and so has another: keep one row for each year"),
-    Fault("{filled}>COUNT({#})+IF(ISTEXT({label}),1,0)", "has text where a number belongs: retype it, or clear it"),
-    Fault('SUMPRODUCT(1-{titled:},1*({#}<>""))>0', "has a number under no heading: clear it, or head its column"),
+    Fault('SUMPRODUCT({numeric:},ISTEXT({#})*({#}<>""))>0', "has text where a number belongs: retype it, or clear it"),
+    Fault("SUMPRODUCT(1-{titled:},1*ISNUMBER({#}))>0", "has a number under no heading: clear it, or head its column"),
     Fault("{premium}<=0", "has no premium above 0"),
     Fault(f"ABS({_in_column('change')})>=1", "has a rate change of 100% or more: write 5 as 5%"),
+    Fault("{index}<=0", "has no rate index above 0"),
+    Fault(
+        f"AND({{ages}}>0,{has('{label}', _PLANS)},NOT({has('{label}', _REVISED)}))",
+        "is marked as an estimate: clear its losses if they are still to come, or else leave just its year",
+    ),
+    Fault(f"AND({{ages}}=0,{_in_column('outstanding')}<>0)", "has no paid losses: type 0 for none"),
     Fault("AND({ages}=0,{year}<MAX({year:}))", "has no losses: type them, or delete the row"),
     Fault(
         'SUMPRODUCT({of_losses:},1*({#}<>""),{column:})<>{ages}*(first_age+{reach})/2',
@@ -215,11 +216,15 @@ _OF_A_ROW = (
     Fault("SUMPRODUCT({of_losses:},1*({#}<0))>0", "has losses below 0"),
     Fault("AND({latest}=0,SUMPRODUCT({of_losses:},{#})>0)", "ends in 0: leave blank the ages that are still to come"),
     Fault(
+        f"{_in_column('paid')}>{_RECOVERED}*{{latest}}",
+        "has paid more than its losses: put each year's whole in one column, headed Losses",
+    ),
+    Fault(
         f"{{latest}}>{LARGEST_FRACTION:g}*{{premium}}",
         f"has a loss ratio of {percent('{latest}/{premium}')}: write 65 as 65%, and losses in the premium's unit",
     ),
     Fault(
-        f"AND({_count('losses')}=1,{_STATED}>0,MIN(ABS({_STATED}-{{latest}}/{{premium}}),"
+        f"AND({headings.count('losses')}=1,{_STATED}>0,MIN(ABS({_STATED}-{{latest}}/{{premium}}),"
         f"ABS({_STATED}/100-{{latest}}/{{premium}}))>{_ROUNDED})",
         "has a loss ratio that is not its losses over its premium: delete the column that you do not mean",
     ),
@@ -236,20 +241,11 @@ _FAULTS = [
         f"COUNT({_WHOLE})>COUNT(pasted)",
         f"there are numbers beyond row {ROWS} or column {COLUMNS}: paste at A1, and keep the latest years",
     ),
-    _of_table("SUM({wide:})=0", "no row has three cells: paste a table headed Year, Premium and Losses"),
     _of_table(
-        f"{_count('premium')}<>1", "the headings in row [heading_row] must start with Year, and have one Premium"
+        "SUM({wide:})=0",
+        "no row has three cells: head them Year, Premium and Losses. For loss ratios alone, make each premium 1",
     ),
-    _of_table(
-        f"{_count('unknown')}>0",
-        "the column '[INDEX({title:},MATCH(\"unknown\",{role:},0))]' cannot be used: "
-        "delete it or, if it holds all the incurred losses, head it Losses",
-    ),
-    _of_table("SUM({of_losses:})=0", "no column is headed Losses, Loss ratio, or with an age such as 12"),
-    _of_table(
-        f"OR({_count('losses')}+MIN({_count('age')},1)>1,{_count('ratio')}>1,{_count('change')}>1)",
-        "there is more than one column of losses, or of ratios or rate changes: keep one, or just the triangle",
-    ),
+    *(_of_table(*fault) for fault in headings.FAULTS),
     _of_table("SUM({faulty:})>0", "row [MATCH(1,{faulty:},0)] [INDEX({fault:},MATCH(1,{faulty:},0))]"),
     _of_table(
         f"MIN({{link:}})<{_LEAST_LINK}",
@@ -262,7 +258,8 @@ _FAULTS = [
     ),
     _of_table("treaty_year<=last_year", "there are losses for [last_year], so the treaty year on Terms must be later"),
     _of_table(
-        "years_mean<0.05", f"the loss ratio is only {percent('years_mean')}: write losses and premium in one unit"
+        "years_mean<0.05",
+        f"the loss ratio is only {percent('years_mean')}: write losses and premium in one unit of money",
     ),
 ]
 
@@ -274,6 +271,10 @@ CAUTIONS = (
     Fault(
         f"SUMPRODUCT({{used:}},1*({{ratio:}}<{_SLIGHT_RATIO}))>0",
         "A year has next to no losses: check its unit, and clear its losses if it is still to come.",
+    ),
+    Fault(
+        f"AND(last_link>{STILL_GROWING},COUNT(tail_factor)=0)",
+        f"The losses still grow by {percent('(last_link-1)')} at the last age: type a tail factor on Terms.",
     ),
     Fault(
         f"MAX({{sway:}})>{SWAY}",

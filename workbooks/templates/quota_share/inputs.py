@@ -48,7 +48,7 @@ class _Form:
 
 
 def sheet(book: Draft) -> list[Fault]:
-    page = book.sheet("Terms", "Terms", "Leave blank what the slip does not have.", 27, [18, 18, 38])
+    page = book.sheet("Terms", "Terms", "Clear whatever the slip does not have.", 27, [18, 18, 38])
     form = _Form(page)
     for part in (_treaty, _quota_share, _stop_loss, _loss_ratio, _method):
         part(form)
@@ -127,7 +127,11 @@ def _loss_ratio(form: _Form) -> None:
     form.number("Treaty year", "given_year", None, Limits(1900, 2200, optional=True), hint, "0")
     form.number("Claims trend", "claims_trend", None, _TREND, "the yearly rise in the cost of claims, such as 4%")
     form.number(
-        "Premium trend", "premium_trend", None, _TREND, "the yearly rise in premium for the same risks, such as 3%"
+        "Premium trend",
+        "premium_trend",
+        None,
+        _TREND,
+        "the yearly rise in premium, apart from pasted rate changes, such as 3%",
     )
     hint = "growth still to come in even the oldest year, such as 1.02"
     form.number("Tail factor", "tail_factor", None, Limits(0.8, 5, optional=True), hint, "0.000")
@@ -150,7 +154,7 @@ def _method(form: _Form) -> None:
             "0.000",
         ),
         ("Kreps: target return", "target_return", _PART, "on the capital used, such as 10%", FINE_PERCENT),
-        ("Kreps: safety", "z", Limits(0, 10, optional=True), "sds that capital covers, such as 2.6", "0.00"),
+        ("Kreps: safety", "z", Limits(0, 10, optional=True), "capital, in standard deviations, such as 2.6", "0.00"),
         ("Kreps: correlation", "correlation", Limits(-1, 1, optional=True), "with our book, such as 0.5", "0.00"),
     ):
         form.number(
@@ -175,6 +179,10 @@ _CONTRADICTIONS = (
     _of_quota_share("COUNT(flat_commission)+scale_points=0", "type a flat commission (0% if none), or a scale"),
     _of_quota_share("scale_points=1", "a sliding scale needs two points or more"),
     _of_quota_share("SUM({repeated:})>0", "the scale has two points at one loss ratio"),
+    _of_quota_share(
+        "scale_points>0,MIN(scale_rates)>MAX(scale_ratios)",
+        "the scale's commissions are all above its loss ratios: its two columns seem to be swapped",
+    ),
     _of_quota_share("MAX({slide:})>0", "the commission rises with the loss ratio, but a sliding scale falls"),
     _of_quota_share("MIN({rate:})>=kept", "the commission, brokerage and expenses take the whole premium"),
     _of_quota_share(

@@ -7,8 +7,19 @@ from workbooks.templates.quota_share.faults import Fault, has
 from workbooks.templates.quota_share.inputs import IS_SHARE, LAYERS
 from workbooks.templates.quota_share.model import FIGURE, excess_lines, figures, load
 
-_LEAST_ON_LINE = 1e-5
+_LEAST_ON_LINE = 1e-3
+"""A quote below this is in thousands."""
 _HALVES = "{left_text}", "{right_text}"
+CAUTIONS = tuple(
+    Fault(
+        f"AND(NOT({IS_SHARE}),{wanted},SUM({{{key}:}})>0)", f"[INDEX({{layer_text:}},MATCH(1,{{{key}:}},0))] {words}."
+    )
+    for key, wanted, words in (
+        ("unquoted", "ISNUMBER(adequacy)", "has no quote, so the verdict leaves it out"),
+        ("short", "N(adequacy)>=1", "is short, and is paid for by the other layers"),
+        ("overlaps", "TRUE", "overlaps another layer, so some losses are paid twice: check both"),
+    )
+)
 
 
 def result(ratio: str) -> str:
@@ -63,6 +74,10 @@ def workings(page: Sheet) -> list[Fault]:
     line("bad_layer", "The layer cannot be read", f'IF(AND({{layer_text}}&{{quote_text}}<>"",{wrong}),1,0)', GENERAL)
     wrong = f"OR({{quoted}}<{_LEAST_ON_LINE:G}*MIN({{limit}},1),{{quoted}}>MIN({{limit}},1))"
     line("bad_quote", "The quote cannot be read", f'IF(AND({{quote_text}}<>"",{wrong}),1,0)', GENERAL)
+    line("unquoted", "Has no quote", "IF(AND({layer_used}=1,{quoted}=0),1,0)", GENERAL)
+    line("short", "Is short", "IF(AND({quoted}>0,{quoted}<{technical}),1,0)", GENERAL)
+    shared = "SUMPRODUCT({layer_used:},({a_x:}<{b_x}-1E-9)*({b_x:}>{a_x}+1E-9))"
+    line("overlaps", "Overlaps another", f"IF({{layer_used}}*{shared}>1,1,0)", GENERAL)
     page.book.names |= {f"layer_{key}": page.book.lines[key].area() for key in ("expected", "technical", "quoted")}
     adequacy = 'IF(SUM({quoted:})>0,SUM({quoted:})/MAX(SUMPRODUCT({technical:},1*({quoted:}>0)),1E-300),"n/a")'
     figures(page, ("Adequacy of the quoted layers", "adequacy", adequacy))
@@ -76,7 +91,8 @@ def workings(page: Sheet) -> list[Fault]:
             ("SUM({layer_used:})=0", "type a stop-loss layer, such as 30% xs 105%"),
             (
                 "SUM({bad_quote:})>0",
-                "write quote [MATCH(1,{bad_quote:},0)] as in 3.1% of GNPI, 10% ROL or 1,500,000, within the limit",
+                "write quote [MATCH(1,{bad_quote:},0)] as in 3.1% of GNPI, 10% ROL or in full as 1,500,000, "
+                "within the limit",
             ),
         )
     ]

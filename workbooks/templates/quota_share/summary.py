@@ -11,7 +11,7 @@ from workbooks.templates.quota_share.inputs import IS_SHARE, LAYERS
 from workbooks.templates.quota_share.model import ASSUMED, figures, given_or
 from workbooks.xlsx.addresses import Area
 
-_YEARS_SHOWN, _CHART_POINTS = 20, 121
+_YEARS_SHOWN, _CHART_POINTS, _CAUTION_LINES = 20, 121, 5
 _TOP, _CHART_COLUMN, _YEARS_COLUMN = 6, 8, 9
 _APART = 999
 """Spaces between the cautions, so that each falls in its own piece of that length."""
@@ -56,6 +56,8 @@ def sheet(book: Draft) -> None:
     title = Formula('=IFERROR(IF(treaty_name="","",treaty_name&": ")&treaty_kind,"")')
     about = "Paste the cedent's years on the Experience sheet, and type the slip on the Terms sheet."
     page = book.sheet("Summary", title, about, 25, [*[11.5] * LAYERS, 1, 44, 6, 9, 8.5])
+    unused = 'IFERROR(IF(unused_columns="",""," Columns not used: "&MID(unused_columns,3,60)&"."),"")'
+    page.cells[2, 2].value = Formula(f'="{about}"&{unused}')
     failing = f'IF({SOUND},"A check does not hold, so do not rely on these figures. See the Checks sheet.",{FAULT})'
     page.note(
         Formula(f'=IF(checks_pass,"All checks pass","FAIL: "&IFERROR({failing},"See the Checks sheet."))'), "status"
@@ -117,18 +119,21 @@ def _model(page: Sheet) -> None:
     page.put(page.row, 4, Formula('=IF(sound,IF(has_table,"for "&treaty_year,""),"")'), "unit")
     page.figure("Premium", "", '=IF(sound,subject_premium,"")', MONEY, style="fitted value")
     page.row += 1
-    count = 1 + len(experience.CAUTIONS)
-    page.marked.append((Area(page.name, page.row, 2, count), "=TRUE", "caution"))
-    for number in range(count):
-        spread = f'SUBSTITUTE(cautions,CHAR(10),REPT(" ",{_APART}))'
-        page.put(page.row, 2, Formula(f"=TRIM(MID({spread},{1 + number * _APART},{_APART}))"), "text", span=7)
+    page.marked.append((Area(page.name, page.row, 2, _CAUTION_LINES), "=TRUE", "caution"))
+    spread = f'SUBSTITUTE(cautions,CHAR(10),REPT(" ",{_APART}))'
+    for number in range(_CAUTION_LINES):
+        length = _APART if number < _CAUTION_LINES - 1 else 10 * _APART  # the last line takes any more
+        page.put(page.row, 2, Formula(f"=TRIM(MID({spread},{1 + number * _APART},{length}))"), "text", span=7)
         page.row += 1
 
 
 def _cautions() -> str:
     """A line each."""
-    from_years = "&".join(f'IF({test},{said(words)}&CHAR(10),"")' for test, words in experience.CAUTIONS)
-    lines = [*map(_defaults, ASSUMED), f'IF(COUNT(selected_loss_ratio,selected_sd)<2,{from_years},"")']
+    of_terms, from_years = (
+        "&".join(f'IF({test},{said(words)}&CHAR(10),"")' for test, words in cautions)
+        for cautions in ((*treaty.CAUTIONS, *stop_losses.CAUTIONS), experience.CAUTIONS)
+    )
+    lines = [of_terms, *map(_defaults, ASSUMED), f'IF(COUNT(selected_loss_ratio,selected_sd)<2,{from_years},"")']
     return f'IF(sound,{"&".join(lines)},"")'
 
 

@@ -4,6 +4,7 @@ So its mean is a weighted sum of its values at the corners, with weights from th
 """
 
 from workbooks.layout.draft import GENERAL, Across, Down, Sheet
+from workbooks.templates.quota_share.faults import Fault
 from workbooks.templates.quota_share.inputs import IS_SHARE, POINTS
 from workbooks.templates.quota_share.model import FIGURE, excess_lines, figures, given_or, load
 
@@ -11,6 +12,9 @@ _SEGMENTS = POINTS + 1
 CORNERS = 3 * _SEGMENTS + 1
 _SECANT_STEPS = 10
 WEIGHTS_HOLD = f"IF({IS_SHARE},ABS(SUMPRODUCT({{c_ceded:}},{{weight:}})-{{c_mean@1}})<1E-7,TRUE)"
+CAUTIONS = (
+    Fault(f"AND({IS_SHARE},cap<ratio_mean)", "The loss cap is below the expected loss ratio: check it on Terms."),
+)
 
 
 def _gross(ceded: str) -> str:

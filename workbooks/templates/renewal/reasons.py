@@ -18,6 +18,7 @@ from workbooks.templates.renewal.rated import (
 )
 
 _UNREADABLE = '"an input on the Rating sheet or among the layers is an error, or is not a number"'
+_UNREAD = "a pasted table has stray cells far from the rest: clear them, or raise the room for gaps on the Checks sheet"
 
 
 def sheet(filled: Filled, rated: Rated) -> None:
@@ -39,7 +40,7 @@ def _unusable(word: str) -> list[tuple[str, str]]:
     misplaced = '"Other terms has an annual term or a share, which would apply twice: give it with the layer on Inputs"'
     return [
         (f"has_{word}=0", f'"the {SHEETS[word]} sheet is empty"'),
-        ("all_read=0", '"a pasted table has stray cells far from the rest, which are not read: clear them"'),
+        ("all_read=0", f'"{_UNREAD}"'),
         (says(f"{word}_terms", *TERM_WORDS), misplaced),
     ]
 
