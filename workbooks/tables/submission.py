@@ -126,8 +126,8 @@ def _submission(claims: Source, history: Source | None, options: ReadOptions) ->
             table.caution(caution.code, caution)
     if development.triangle and listing.triangle is None:
         raise InputError(
-            "development=triangle needs claims with their years, and a column for each age or valuation, read with "
-            "loss=latest: otherwise give the history a column of development factors"
+            "development=triangle needs claims with their years, and a column for each age or valuation: leave out "
+            "loss=, or else give the history a column of development factors"
         )
     differ = "" if premiums is None else _units_differ(table, premiums)
     return Submission(listing, past, table.account, None if premiums is None else premiums.account, development, differ)
@@ -157,7 +157,8 @@ def history_table(source: Source, options: ReadOptions) -> Table:
 
 
 def claims_options(options: ReadOptions) -> ReadOptions:
-    return options.without(*_OF_HISTORY, *DEVELOPMENT_WORDS)
+    implied = {"loss": "latest"} if options.develops_triangle and "loss" not in options else {}
+    return options.without(*_OF_HISTORY, *DEVELOPMENT_WORDS).plus(**implied)
 
 
 def history_options(options: ReadOptions) -> ReadOptions:

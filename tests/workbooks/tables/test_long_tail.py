@@ -217,3 +217,38 @@ def test_settled_property_claims_are_seldom_called_immature():
 def test_what_cannot_be_scaled_or_developed_is_refused(claims, history, terms, says):
     with pytest.raises(InputError, match=says):
         burn(claims, history, terms)
+
+
+VALUED = rows_of("Claim, Year, 2023, 2024, 2025 / A, 2023, 12, 16, 22 / D, 2024, , 14, 22 / E, 2025, , , 15")
+
+
+@pytest.mark.parametrize("claims", [VALUED, [TRIANGLE[0], TRIANGLE[1], *TRIANGLE[4:]]])
+def test_a_year_after_the_last_valuation_is_unknown_and_not_loss_free(claims):
+    history, terms = [*FLAT, [2026, 100], [2027, 100]], "loss=latest, development=none, trend=0, to=2027"
+    assert burn(claims, history, terms) == pytest.approx((12 + 12 + 5) / 3)
+    assert "years_not_valued" in codes(claims, history, terms)
+
+
+def test_a_valued_year_with_no_claim_is_loss_free():
+    assert burn(VALUED[:3], FLAT, "loss=latest, development=none, next_premium=100") == pytest.approx(24 / 3)
+
+
+def test_a_triangle_by_dates_of_valuation_is_offered_its_latest_figures():
+    with pytest.raises(InputError, match="loss=latest"):
+        burn(VALUED, FLAT, "next_premium=100")
+    ultimate = 12 + 12 * 12 / 6 + 5 * 18 / 6 * 12 / 6
+    assert burn(VALUED, FLAT, "development=triangle, next_premium=100") == pytest.approx(ultimate / 3)
+
+
+def test_a_claims_parts_are_not_added_to_their_whole():
+    claims = rows_of(
+        "Claim, Year, Position, Amount / A, 2023, Paid, 12 / , , Reserve, 18 / , , Incurred, 30 / "
+        "B, 2025, Paid, 2 / , , Reserve, 12 / , , Incurred, 14"
+    )
+    with pytest.raises(InputError, match="keep the whole with where=Position:Incurred"):
+        burn(claims, FLAT, "fill=Year, next_premium=100")
+    assert burn(claims, FLAT, "fill=Year, where=Position:Incurred, next_premium=100") == pytest.approx(24 / 3)
+    parts = [row for row in claims if "Incurred" not in row]
+    with pytest.raises(InputError, match="add fill=Claim"):
+        burn(parts, FLAT, "fill=Year, next_premium=100")
+    assert burn(parts, FLAT, "fill=Year+Claim, next_premium=100") == pytest.approx(24 / 3)

@@ -231,3 +231,12 @@ def test_it_states_the_slip_and_still_nothing_of_ours():
         "Lapses": "At the end of 15 December 2026",
     }
     assert ("30% xs 105.5%" in str(rows), formulas(data), "1.0837" in str(parts(data))) == (True, {}, False)
+
+
+def test_unlimited_free_reinstatements_are_stated_where_they_were_typed(programme, send):
+    book = load(programme.read_bytes())
+    named(book, "reinstatements")[1][0].value, named(book, "reinstatement_rates")[1][0].value = "Unlimited free", None
+    Path("typed.xlsx").write_bytes(saved(book))
+    data, said = send("typed.xlsx")
+    assert table(data)[1][3] == "Unlimited free reinstatements"
+    assert "none were given" not in said

@@ -220,3 +220,12 @@ def test_a_solved_fund_still_says_that_its_checks_pass(run, template):
     Path("fund.xlsx").write_bytes(template("kreps-fund"))
     assert run("simulate", "fund.xlsx", "--paths", 1024)[0] == 0
     assert named(load(Path("fund-simulated.xlsx").read_bytes(), values=True), "checks_pass").value is True
+
+
+def test_a_renewal_says_that_its_weights_did_not_move_with_its_layers(host, template):
+    user = Hands(host, template("renewal"))
+    top = user.book.area("limits").row
+    assert "Weights" not in user.book["general_shown"]
+    for steps in ([("sort_down", f"B{top}:K{top + 2}", 2)], [("delete_row", top)]):
+        with user.after("Inputs", steps):
+            assert "Weights: they stay in their rows" in user.book["general_shown"], steps

@@ -303,7 +303,7 @@ def test_the_charts(book, template):
 
 def test_it_has_every_name_of_the_programme(template):
     names = {name: set(looked_at(template(name)).defined_names) for name in ("programme", "renewal")}
-    assert names["programme"] - names["renewal"] == {"loss_cells", "loss_rows"} | {
+    assert names["programme"] - names["renewal"] == {"loss_cells", "loss_rows", "loss_width"} | {
         f"{word}_{part}" for word in ("loss", "book") for part in ("columns", "choices", "words", "chosen", "headings")
     }
     model = load(template("renewal"), values=True)
@@ -430,3 +430,16 @@ def test_the_quote_names_the_defaults_until_they_are_set(book):
     own = {"target_yield": 0.053, "yield_sd": 0.1, "safety_probability": 0.99, "years_to_pay": 1, "risk_free": 0.03}
     book.set(**{f"assumed_{name}": value for name, value in own.items()})
     assert "\N{BULLET}" not in first_sheet(book)
+
+
+def test_a_wide_triangle_with_many_blanks_is_read_to_its_last_column(host, book):
+    rows = [["Claim", "Year", *range(1, 21)], *([f"C{n}", 2007 + n, *[2e6] * (20 - n)] for n in (0, *range(14, 20)))]
+    host.ask("clear", "Claims")
+    book.write(Area("Claims", 1, 1), rows)
+    book.calculate()
+    assert book["all_read"] == 1
+
+
+def test_reinstatements_that_cannot_be_read_are_named_on_the_quote(book):
+    book.set(reinstatements=[None, "3 (first free, then 100%)"])
+    assert "3m xs 2m: its terms on the Inputs sheet cannot be read" in book["general_shown"]

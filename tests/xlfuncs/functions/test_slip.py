@@ -267,3 +267,12 @@ def test_last_years_event_limit_is_in_last_years_money():
     claims = [["year", "event id", "claim no", "loss"], [1, "S", "a", 3e6], [1, "S", "b", 3.5e6]]
     layer = "2m xs 1m at 50%"
     assert xl.RATE_CHANGE(claims, layer, layer, 0.25, "years=4, event_limit=3m", None, "exposure") == approx(0)
+
+
+def test_a_rate_on_premium_that_was_read_as_on_line_is_mentioned():
+    def notes(expiring):
+        given = "years=5", None, "4% of GNPI", "subject_premium=70m", "notes", expiring
+        return xl.PRICE_PROGRAMME(YEARS, 5e6, 5e6, *given)
+
+    assert "a rate change of +1,300% suggests a slip" in notes("5m xs 5m at 4%")
+    assert "suggests a slip" not in notes("5m xs 5m at 4% of GNPI")

@@ -22,6 +22,7 @@ from workbooks.tables.text import (
 from workbooks.xlsx.values import Cell, readings
 
 EP_TYPES = {"oep": ("1", "oep"), "aep": ("3", "aep")}
+_TOTAL, _MOST_PARTS = words.any_of("total"), 6
 _KTOOLS = {"summaryid", "periodno", "sidx", "occyear", "occdateid", "exposurevalue", "standarddeviation"}
 
 
@@ -30,7 +31,29 @@ def chosen_rows(table: Table) -> Table:
     table = visible(totals.without_grand_total(table))
     if table.account.skipped and table.hidden_rows:  # the total may be of the visible rows alone
         table = totals.without_grand_total(table)
-    return totals.without_subtotals(_where(_filled(table)))
+    _refuse_parts_as_rows(table := _where(_filled(table)))
+    return totals.without_subtotals(table)
+
+
+def _refuse_parts_as_rows(table: Table) -> None:
+    """Such as a row each for a claim's paid, reserve and incurred, or two rows of which only one has its id."""
+    for column in (c for c in table.spare if 1 < len(c.others) <= _MOST_PARTS and not c.says(words.REMARK)):
+        wholes, reserves = column.holds(words.WHOLE_CLAIM) | column.holds(_TOTAL), column.holds(words.RESERVE)
+        parts = (column.holds(words.PAID) | reserves) & ~wholes
+        if not (wholes | parts).all():
+            continue
+        if 0 < wholes.sum() <= parts.sum():
+            where = table.condition(column, column.first(wholes))
+            raise UnsettledError(
+                f"column {column.quoted} has rows for the parts of each loss, and for their whole "
+                f"({', '.join(column.distinct())}), which cannot be added: keep the whole with where={where}. "
+                f"If each row is a different loss, add ignore={table.term(column)}",
+                where=where,
+            )
+        for ids in table.having(Role.CLAIM):
+            if reserves.any() and np.array_equal(ids.blank, reserves):
+                problem = f"is blank beside a reserve: add fill={table.term(ids)} if it is part of the claim above"
+                table.refuse(ids, reserves, f"{problem}, or else ignore={table.term(column)}", fill=table.term(ids))
 
 
 def _filled(table: Table) -> Table:

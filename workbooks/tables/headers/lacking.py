@@ -23,8 +23,9 @@ def lacking(columns: Sequence[Column], options: ReadOptions) -> InputError:
         return looks_like_a_profile(". If it holds losses, name their column with loss=")
     if options.get("loss", "").lower() == "latest":
         return InputError(
-            f"loss=latest needs one run of columns that are headed by ages or dates, such as 12, 24 and 36, but the "
-            f"headers are {names or 'missing'}: leave any second run out with ignore="
+            "loss=latest and development=triangle need a column for each age or date, such as 12, 24 and 36, in one "
+            f"run, but the headers are {names or 'missing'}: leave any second run out with ignore=, or if there is no "
+            "triangle, give the history a column of development factors"
         )
     if "loss" in options:
         return InputError(f"loss={options['loss']} names no column: the headers are {names or 'missing'}")

@@ -36,7 +36,6 @@ _DESCRIBES = words.any_of(
     "cat(egory)? type kind flag code intensity magnitude severity speed scale grade size rank order seq(uence)? "
     "landfalls? basin gate source quarter season month week day hour minute duration"
 )
-_TOTAL = words.any_of("total")
 _RUN = words.any_of("run scenario")
 _WHOLE_MODEL = re.compile(r"\b(vendor|view|version)\b")
 _RUNNING = re.compile(r"\b(cum|cumulative|to date)\b")
@@ -54,7 +53,6 @@ def refuse_alternatives(table: Table, *, by_year: bool) -> None:
         elif sign:
             _check_signed(table, column, sign, subjects + parts)
     _refuse_positive_recoveries(table)
-    _refuse_parts_beside_wholes(table)
     unknown = [
         column for column, sign in signs.items() if not (sign or column.says(words.REMARK)) and _is_label(column)
     ]
@@ -76,21 +74,6 @@ def _refuse_positive_recoveries(table: Table) -> None:
             kind = in_terms(column.first(recoveries))
             fix = f"where={table.term(column)}:not {kind} to the terms to leave them out"
             table.refuse(column, recoveries & (table.lenient(table.loss) > 0), problem + fix)
-
-
-def _refuse_parts_beside_wholes(table: Table) -> None:
-    """Such as three rows for each claim: paid, reserve and incurred."""
-    for column in (c for c in table.spare if 1 < len(c.others) <= FEW and not c.says(words.REMARK)):
-        wholes = column.holds(words.WHOLE_CLAIM) | column.holds(_TOTAL)
-        parts = (column.holds(words.PAID) | column.holds(words.RESERVE)) & ~wholes
-        if wholes.any() and (wholes | parts).all() and parts.sum() >= wholes.sum():
-            where = table.condition(column, column.first(wholes))
-            raise UnsettledError(
-                f"column {column.quoted} has rows for the parts of each claim, and for their whole "
-                f"({', '.join(column.distinct()[:8])}), which cannot be added: keep the whole with where={where}. "
-                f"If each row is a different claim, add ignore={table.term(column)}",
-                where=where,
-            )
 
 
 def _mention_second_copy(table: Table) -> None:

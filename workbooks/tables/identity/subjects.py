@@ -25,7 +25,9 @@ def sign_of(column: Column) -> Sign | None:
             return "statistic"
         if sum(is_just(words.ESTIMATES, cell) for cell in texts) > 1:
             return "variant"
-        if all(is_just(words.PERIL, cell) for cell in texts):
+        if all(
+            is_just(words.PERIL, cell) or is_just(words.PAID, cell) or is_just(words.RESERVE, cell) for cell in texts
+        ):
             return None
     signs: dict[Sign, re.Pattern[str]] = {
         "statistic": words.STATISTIC,

@@ -19,6 +19,10 @@ from workbooks.templates.renewal.rated import (
 
 _UNREADABLE = '"an input on the Rating sheet or among the layers is an error, or is not a number"'
 _UNREAD = "a pasted table has stray cells far from the rest: clear them, or raise the room for gaps on the Checks sheet"
+_BY_ROW = (
+    '"they stay in their rows, but layers seem to have been sorted or deleted: '
+    "check each layer's weights, own figure and factors, and clear any that are beside no layer\""
+)
 
 
 def sheet(filled: Filled, rated: Rated) -> None:
@@ -154,6 +158,17 @@ def _layer_cautions() -> list[tuple[str, str, str]]:
     ]
 
 
+def _layers_moved(filled: Filled) -> str:
+    """The condition that they seem to have been sorted, or that one was deleted and left its weights behind."""
+    falls = (
+        f"AND({{used@{n}}}*{{used@{n + 1}}}=1,N({{attachment@{n}}})>N({{attachment@{n + 1}}}))"
+        for n in range(1, filled.count)
+    )
+    weights = "+".join(f"SUM({{{key}_weight:}})" for key in ESTIMATES)
+    deleted = f"AND(ROWS({{limit:}})<{filled.count + 2},{weights}>SUM(layer_used)+1E-9)"
+    return f"OR({deleted},{','.join(falls)})"
+
+
 def _cautions(filled: Filled, rated: Rated, page: Sheet) -> None:
     page.heading("Cautions")
     burnt = ("LEN(burn_fault)=0", burning_cost("table cautions"))
@@ -197,6 +212,7 @@ def _cautions(filled: Filled, rated: Rated, page: Sheet) -> None:
         (poisson, "Claims", '"count=negbin needs a fit, and there is none, so the count that is priced is Poisson"'),
         ("LEN(profile_cautions)>0", "Profile", "profile_cautions"),
         (unlike, "Profile", scale),
+        (_layers_moved(filled), "Weights", _BY_ROW),
         ("LEN(inuring_covers)>0", "Model", inured),
         ("LEN(match_cautions)>0", "Model", "match_cautions"),
     ]
@@ -206,7 +222,8 @@ def _cautions(filled: Filled, rated: Rated, page: Sheet) -> None:
     table.line(
         "said", "Caution", [Formula(f'=IF({test},{words},"")') for test, _, words in found], GENERAL, "long value"
     )
-    for key, label, words in (("whole", "Listed", "{said}"), ("short", "In short", _finding("{said}") + '&"."')):
+    finding = _finding("{said}") + '&IF(ISNUMBER(FIND("; ",{said})),". The Rating sheet has more.",".")'
+    for key, label, words in (("whole", "Listed", "{said}"), ("short", "In short", finding)):
         table.line(
             f"said_{key}", label, "=" + line_if("LEN({said})>0", f'{{about}}&": "&{words}'), GENERAL, "long value"
         )
