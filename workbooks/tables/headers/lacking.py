@@ -23,9 +23,9 @@ def lacking(columns: Sequence[Column], options: ReadOptions) -> InputError:
         return looks_like_a_profile(". If it holds losses, name their column with loss=")
     if options.get("loss", "").lower() == "latest":
         return InputError(
-            "loss=latest and development=triangle need a column for each age or date, such as 12, 24 and 36, in one "
-            f"run, but the headers are {names or 'missing'}: leave any second run out with ignore=, or if there is no "
-            "triangle, give the history a column of development factors"
+            "loss=latest and development=triangle need one run of columns, with a column for each age or date, such "
+            f"as 12, 24 and 36, but the headers are {names or 'missing'}: leave any second run out with ignore=, or if "
+            "there is no triangle, give the history a column of development factors"
         )
     if "loss" in options:
         return InputError(f"loss={options['loss']} names no column: the headers are {names or 'missing'}")
