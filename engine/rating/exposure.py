@@ -51,7 +51,10 @@ def limits_model(
     policies, row = np.unique((sizes + 1j * below)[losses > 0], return_inverse=True)
     sizes, below = policies.real.copy(), policies.imag.copy()
     top, last = float((sizes + below).max()), factors.knots[-1]
-    message = "a policy reaches {}, but the limit factors stop at {}: add a factor for that limit or a higher one"
+    message = "a policy reaches {}, but the limit factors stop at {}: "
+    in_thousands = "they seem to be in thousands, so write each limit in full, as in 1m 1.00"
+    checks.require(top <= 100 * factors.furthest, message + in_thousands, top, last)
+    message += "add a factor for that limit or a higher one"
     checks.require(top <= factors.furthest, message, top, last)
     tabled = factors.knots if len(factors.knots) > 1 else ()
     message = "the policies reach only {}, and the limit factors start at {}: write both in one unit"

@@ -56,7 +56,7 @@ class Triangle(NamedTuple):
     age_of: Callable[[Floats], Ints]
     """The column that each year has reached."""
     last_year: float = math.inf
-    """In full. Nothing is known of the claims of any later year."""
+    """In full, and too late if there are several ages to a year. Nothing is known of the claims of any later year."""
 
 
 @dataclass(frozen=True, eq=False)

@@ -150,6 +150,7 @@ def build_loss(
     adjustment, terms = adjustment_from(terms), reading_part(terms)
     if not (parts := parts_of(source)):
         return adjusted_reading(_one_source(source, terms, default_basis, progress), adjustment)
+    of_all = {"units": terms.pop("units")} if "units" in terms else {}
     if terms and parts[0].terms is not None:
         word = next(iter(terms))
         raise InputError(f"{word}= says how to read one table, but each source here has its own terms: move it there")
@@ -157,6 +158,7 @@ def build_loss(
     for number, part in enumerate(parts, start=1):
         with within(f"source {number}"):
             own = terms if part.terms is None else source_terms(part.terms)
+            own = of_all | own if path_in(part.rows) or not isinstance(unwrapped(part.rows), str) else own
             try:
                 reading = _one_source(part.rows, reading_part(own), default_basis, progress, part.first_row)
             except InputError as error:

@@ -119,8 +119,8 @@ def _submission(claims: Source, history: Source | None, options: ReadOptions) ->
     if timing is not None:
         with suppress(*(() if development.by_age else (InputError,))):
             listing = replace(listing, triangle=triangle_of(table, timing))
-        if past and listing.triangle:
-            past = valued_years(table, past, listing.triangle)
+        if premiums is not None and past and listing.triangle:
+            past = valued_years(premiums, past, listing.triangle)
         developed = "development" in options or development.by_age or (past and np.any(past.development != 1))
         if not developed and (caution := immaturity(timing.table, timing, listing, past)):
             table.caution(caution.code, caution)

@@ -263,3 +263,16 @@ def test_many_rows_share_an_id_only_if_it_is_the_same():
     expected = np.flatnonzero(pd.DataFrame({"year": years, "id": ids}).duplicated(keep=False))
     assert expected.size > 1000
     assert repeated(years.astype(np.int32), ids).tolist() == expected.tolist()
+
+
+def test_an_event_tables_total_rate_and_average_annual_loss_are_passed_over():
+    table = [
+        ["Event", "Rate", "Loss"],
+        [1, 0.1, 30],
+        [2, 0.2, 12],
+        [3, 0.05, 20],
+        ["Total", 0.35, None],
+        ["AAL", None, 6.4],
+    ]
+    assert xlfuncs.LAYER_MEAN(table, 10, 15) == pytest.approx(1.5 + 0.4 + 0.5)
+    assert not xlfuncs.LOSS_READ_AS(table, "", "cautions")

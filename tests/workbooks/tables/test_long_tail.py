@@ -252,3 +252,19 @@ def test_a_claims_parts_are_not_added_to_their_whole():
     with pytest.raises(InputError, match="add fill=Claim"):
         burn(parts, FLAT, "fill=Year, next_premium=100")
     assert burn(parts, FLAT, "fill=Year+Claim, next_premium=100") == pytest.approx(24 / 3)
+
+
+def test_different_claims_on_different_bases_are_all_kept():
+    claims = rows_of("Claim, Year, Basis, Amount / A, 2023, Paid, 12 / B, 2024, Incurred, 30")
+    assert burn(claims, FLAT, "next_premium=100") == pytest.approx(22 / 3)
+
+
+def test_a_claim_that_is_no_longer_advised_does_not_end_the_triangle():
+    claims = [["Claim", "Year", *range(2021, 2026)], ["A", 2021, *[20] * 5], ["B", 2023, None, None, 18, None, None]]
+    history = [["Year", "Premium"], *([year, 100] for year in range(2021, 2026))]
+    assert burn(claims, history, "loss=latest, development=none, next_premium=100") == pytest.approx(18 / 5)
+
+
+def test_a_year_with_only_a_rate_change_is_not_a_loss_free_year():
+    history = rows_of("Year, Premium, Rate change / 2023, 100, 0 / 2024, 100, 0 / 2025, 100, 0 / 2026, , 0.1")
+    assert burn(CLAIMS, [*history, [2027, 110, 0]], "trend=0, to=2027") == pytest.approx(32 / 330 * 110)

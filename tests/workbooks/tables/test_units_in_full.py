@@ -4,7 +4,7 @@ import pytest
 
 from engine import InputError
 from support.tables import rows_of
-from xlfuncs import BURNING_COST, LAYER_MEAN, LOSS_READ_AS
+from xlfuncs import BURNING_COST, LAYER_MEAN, LOSS_READ_AS, PRICE_PROGRAMME
 
 LAYER = 10_000, 15_000
 
@@ -49,3 +49,66 @@ def test_a_triangle_is_developed_in_full():
     history, terms = rows_of("Year, Premium / 2023, 1 / 2024, 1"), "loss=latest, development=triangle, next_premium=1"
     found = BURNING_COST(claims, history, *LAYER, f"{terms}, units=full", "expected loss")
     assert found == pytest.approx((6000 + 4000 * 3) / 2)
+
+
+@pytest.mark.parametrize("mark", ["A$m", "NZ$ millions", "C$m, gross", "EUR m 2025"])
+def test_marks_of_millions(mark):
+    table = [["Year", f"Loss ({mark})"], [1, 0.03]]
+    assert LAYER_MEAN(table, *LAYER, "years=3, units=full") == pytest.approx(5000)
+
+
+@pytest.mark.parametrize(
+    "title", ["Claims over TEUR 500", "Claims above one million EUR", "Treaty no. 24/000/1", "Ages in months (m)"]
+)
+def test_a_title_that_names_no_unit_changes_nothing(title):
+    table = [[title, None], ["Year", "Loss (M&D)"], [1, 16_000]]
+    assert LAYER_MEAN(table, *LAYER, "years=3, units=full") == pytest.approx(2000)
+
+
+def test_a_column_with_no_mark_is_not_multiplied_with_one_that_has():
+    for text, terms in (("Incurred ($000), Limit ($)", ", cap=Limit ($)"), ("Paid ($000), Outstanding ($)", "")):
+        with pytest.raises(InputError, match="not in the same unit"):
+            BURNING_COST(rows_of(f"Year, {text} / 2023, 30, 50000"), None, *LAYER, f"years=1, units=full{terms}")
+
+
+def test_a_conversion_that_was_not_asked_for_has_a_caution_and_so_has_a_history_in_another_unit():
+    claims, history = rows_of("Year, Loss ($000) / 2023, 30"), rows_of("Year, Premium / 2023, 20000")
+    notes = BURNING_COST(claims, history, *LAYER, "units=auto, next_premium=20m", "notes")
+    assert "were multiplied by 1,000" in notes
+    assert "next year's premium is 20m and the last one's is 20,000" in notes
+
+
+def test_years_across_keep_their_mark():
+    table = [["2021 ($000)", "2022 ($000)"], [30, 12], [4, 18]]
+    assert LAYER_MEAN(table, *LAYER, "units=full") == pytest.approx((15_000 + 2000 + 8000) / 2)
+
+
+def test_a_heading_of_thousands_is_not_a_loss_of_nothing():
+    with pytest.raises(InputError, match="loss="):
+        LAYER_MEAN([["USD 000"], [30], [12]], *LAYER)
+
+
+EVENTS = [*rows_of("Event, Rate, Loss / 1, 0.1, 30000"), ["Source: years=4", None, None]]
+
+
+def notes_on(table, terms=""):
+    return PRICE_PROGRAMME([[*row, *[None] * (3 - len(row))] for row in table], *LAYER, terms, item="notes")
+
+
+def test_every_source_is_read_in_full_and_one_that_is_not_is_mentioned():
+    stack = [*EVENTS, ["Year", "Loss (k)", None], [1, 18, None]]
+    assert LAYER_MEAN(stack, *LAYER, "units=full") == pytest.approx(1500 + 2000)
+    assert "source 2 is tiny beside another" in notes_on([*EVENTS, ["Year", "Loss"], [1, 18]])
+    assert "source 2" not in notes_on(stack, "units=full")
+
+
+def test_a_table_of_annual_totals_that_no_layer_takes_is_mentioned_and_is_not_advised():
+    curves = rows_of("Return period, OEP, AEP / 10, 5000, 6000 / 100, 40000, 50000")
+    with pytest.raises(InputError, match="such as loss=OEP"):
+        LAYER_MEAN(curves, *LAYER)
+    assert "source 2 is a whole year's total" in notes_on([*EVENTS[:2], ["Source: loss=AEP, tail=cap"], *curves])
+
+
+def test_limit_factors_in_thousands_are_not_advised_to_be_extended():
+    with pytest.raises(InputError, match="they seem to be in thousands"):
+        LAYER_MEAN(rows_of("Policy limit, Premium / 2000000, 9000"), *LAYER, "loss_ratio=60%, ilf=1000:1/2000:1.2")

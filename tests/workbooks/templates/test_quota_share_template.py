@@ -341,6 +341,8 @@ BAD_TABLES = {
         f"'{heading}' may be only part": [[*HEAD, heading], *([*row, 10] for row in YEARS)]
         for heading in ("IBNR", "Large losses", "Outstanding")
     },
+    "'Premium reserve' is not understood": [[*HEAD, "Premium reserve"], *([*row, 10] for row in YEARS)],
+    "head it Rate change": [[*HEAD, "Rate level"], *([*row, 0.03] for row in YEARS)],
     "has paid more than its losses": [["Year", "Premium", "Paid", "Claims open"], *([*row, 10] for row in YEARS)],
     "row 6 is marked as an estimate": [HEAD, *YEARS, ["2025 plan", 140, 70]],
     "no column is headed Losses": [["Year", "Premium", "Rate change"], *([y, p, 0] for y, p, _ in YEARS)],

@@ -215,3 +215,18 @@ def test_the_command_prices_a_stop_loss_on_it_and_a_sheet_gets_rows_that_read_th
     assert json.loads(capsys.readouterr().out)["layers"][0]["expected_loss"] == pytest.approx(expected)
     rows, terms, _ = export(path, {"next_premium": "300"})
     assert LAYER_MEAN(rows, 210, 90, ", ".join(map("=".join, terms.items()))) == pytest.approx(expected)
+
+
+@pytest.mark.parametrize(
+    "headers",
+    [
+        ["Paid", "Outstanding", "Large losses incl. ALAE"],
+        ["Attritional losses incl. LAE", "Large losses"],
+        ["Paid", "Outstanding incl. IBNR"],
+        ["Paid", "Outstanding", "Claims reported"],
+    ],
+)
+def test_a_part_of_the_losses_is_not_taken_for_the_whole(headers):
+    rows = [[2020 + n, 1000, *[400 + 9 * n, 200 - n, 70 + n][: len(headers)]] for n in range(5)]
+    with pytest.raises(InputError, match="loss="):
+        LOSS_RATIOS([["Year", "Premium", *headers], *rows], None, None, "mean")

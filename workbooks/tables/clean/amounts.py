@@ -55,11 +55,12 @@ def _one_in(text: str, role: Role) -> float | None:
 
 
 def require_same_unit(table: Table, columns: Iterable[Column]) -> None:
-    """Of amounts that are added or compared. One with no unit is taken to have the others'."""
-    marked = {unit.size: column for column in columns if (unit := table.unit_of(column)).mark}
+    """Of amounts that are added or compared. One with no unit has the others', unless they are to be multiplied out."""
+    marked = {unit.size: c for c in columns if (unit := table.unit_of(c)).mark or table.options.in_full}
     if len(marked) > 1:
         raise InputError(
-            f"columns {listed(c.name for c in marked.values())} are not in the same unit: convert them to one"
+            f"columns {listed(c.name for c in marked.values())} are not in the same unit: convert them to one, "
+            "or mark each heading alike"
         )
 
 
@@ -79,15 +80,20 @@ def require_one_unit(table: Table) -> None:
     for column in [loss] if table.options.measure == "premium" else table.having(Role.PREMIUM):
         if not (unit := table.unit_of(column)).mark:
             continue
-        if table.options.in_full:
-            table.note(f"The amounts are marked {quote(unit.mark)}, and were multiplied by {unit.size:,.0f}")
+        multiplied = f"amounts are marked {quote(unit.mark)}, and were multiplied by {unit.size:,.0f}"
+        if not table.options.in_full:
+            _mention_scale(table, unit.mark, "" if table.options.of_ratios else "add units=full to the terms, or ")
+        elif table.options["units"].lower() == "auto":
+            table.caution("multiplied", f"the {multiplied}: confirm it with units=full, or else add units=written")
         else:
-            _mention_scale(table, unit.mark, "" if table.options.of_ratios else ", or add units=full to the terms")
+            table.note(f"The {multiplied}")
 
 
 def in_full(table: Table) -> Table:
     """Under units=full, with the losses, their limits and their spreads multiplied out."""
     columns = table.having(Role.LOSS, Role.CAP, Role.MAXIMUM, *SPREADS[:-1]) if table.options.in_full else []
+    if not all(table.unit_of(column).mark for column in columns):
+        require_same_unit(table, columns)
     return table.changed(*(_with_figures(c, table.lenient(c) * table.to_full(c)) for c in columns))
 
 
@@ -144,11 +150,11 @@ def _mixed(table: Table, column: Column, what: str, found: list[str]) -> InputEr
     )
 
 
-def _mention_scale(table: Table, mark: str, otherwise: str = "") -> None:
+def _mention_scale(table: Table, mark: str, better: str = "") -> None:
     beside = "claims" if table.options.premium_table == "history" and not table.options.of_ratios else "layers"
     table.caution(
         "scaled",
-        f"the amounts are marked {quote(mark)}, and read as they stand: give the {beside} in that unit{otherwise}",
+        f"the amounts are marked {quote(mark)}, and read as they stand: {better}give the {beside} in that unit",
     )
 
 

@@ -5,12 +5,14 @@ from dataclasses import replace
 
 import numpy as np
 
-from engine.arrays import Flags
+from engine.arrays import Flags, Real
 from engine.checks import fold
 from workbooks.tables.model import POINTS, Role, Table
 from workbooks.tables.text import label, words
 
-_STATISTIC = re.compile(r"(mean|average|avg|largest|smallest|max|min|maximum|minimum|median)( loss| claim)?")
+_STATISTIC = re.compile(
+    r"(mean|average|avg|largest|smallest|max|min|maximum|minimum|median)( loss| claim)?|aal|average annual loss"
+)
 _MOST_FOOTERS = 12
 
 
@@ -63,8 +65,9 @@ def _without_statistics(table: Table) -> Table:
         return table
     values = table.lenient(table.loss)
     rest = np.nan_to_num(values[:-count])
-    figures = [rest.mean(), rest.max(), rest.min(), np.median(rest)]
+    figures: list[Real] = [rest.mean(), rest.max(), rest.min(), np.median(rest)]
+    figures += [rest @ np.nan_to_num(table.lenient(rates)[:-count]) for rates in table.having(Role.RATE)]
     found = np.zeros(len(table), dtype=bool)
-    ties = np.isclose(values[-count:, None], figures, rtol=1e-3).any(axis=1)
+    ties = np.isclose(values[-count:, None], np.array(figures), rtol=1e-3).any(axis=1)
     found[-count:] = named[-count:] & (ties | table.options.of_ratios)
     return table.without(found, "with a statistic of the others")

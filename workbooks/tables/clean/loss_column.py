@@ -36,6 +36,7 @@ def _guessed(table: Table, group: list[Column]) -> Table:
         return settled
     if len(group) > 1:
         best = next(iter(likely_losses(group + others, table.headers)), table.term(group[0]))
+        best = next((table.term(column) for column in group if basis_in(column.name) == "oep"), best)
         several = f"several columns could be the loss: {listed(column.name for column in group)}"
         raise UnsettledError(f"{several}; pick one with loss= in the terms, such as loss={best}", loss=best)
     basis = basis_in(table.loss.name)

@@ -6,7 +6,18 @@ from engine import checks
 from engine.arrays import Flags
 from engine.checks import InputError, fold, quote
 from workbooks.tables.clean import totals
-from workbooks.tables.model import FILTERS, LONG_ID, POINTS, YEAR_ROLES, Column, Role, Table, UnsettledError
+from workbooks.tables.model import (
+    FILTERS,
+    LONG_ID,
+    POINTS,
+    YEAR_ROLES,
+    Column,
+    Role,
+    Table,
+    UnsettledError,
+    keys_of,
+    repeated,
+)
 from workbooks.tables.text import (
     basis_in,
     counted,
@@ -22,7 +33,7 @@ from workbooks.tables.text import (
 from workbooks.xlsx.values import Cell, readings
 
 EP_TYPES = {"oep": ("1", "oep"), "aep": ("3", "aep")}
-_TOTAL, _MOST_PARTS = words.any_of("total"), 6
+_IBNR, _MOST_PARTS = words.any_of("ibne?r"), 6
 _KTOOLS = {"summaryid", "periodno", "sidx", "occyear", "occdateid", "exposurevalue", "standarddeviation"}
 
 
@@ -38,11 +49,11 @@ def chosen_rows(table: Table) -> Table:
 def _refuse_parts_as_rows(table: Table) -> None:
     """Such as a row each for a claim's paid, reserve and incurred, or two rows of which only one has its id."""
     for column in (c for c in table.spare if 1 < len(c.others) <= _MOST_PARTS and not c.says(words.REMARK)):
-        wholes, reserves = column.holds(words.WHOLE_CLAIM) | column.holds(_TOTAL), column.holds(words.RESERVE)
-        parts = (column.holds(words.PAID) | reserves) & ~wholes
-        if not (wholes | parts).all():
+        wholes, paid = column.holds(words.WHOLE_CLAIM), column.holds(words.PAID)
+        reserves = column.holds(words.RESERVE) & ~column.holds(_IBNR)
+        if not (wholes | paid | reserves).all():
             continue
-        if 0 < wholes.sum() <= parts.sum():
+        if wholes.any() and _repeat_parts(table, wholes):
             where = table.condition(column, column.first(wholes))
             raise UnsettledError(
                 f"column {column.quoted} has rows for the parts of each loss, and for their whole "
@@ -51,9 +62,19 @@ def _refuse_parts_as_rows(table: Table) -> None:
                 where=where,
             )
         for ids in table.having(Role.CLAIM):
-            if reserves.any() and np.array_equal(ids.blank, reserves):
+            if reserves.sum() == paid.sum() and np.array_equal(ids.blank, reserves):
                 problem = f"is blank beside a reserve: add fill={table.term(ids)} if it is part of the claim above"
                 table.refuse(ids, reserves, f"{problem}, or else ignore={table.term(column)}", fill=table.term(ids))
+
+
+def _repeat_parts(table: Table, wholes: Flags) -> bool:
+    """Whether the other rows add up to these, or are as many and are no claims of their own."""
+    if wholes.all() or len(table.having(Role.LOSS)) != 1:
+        return False
+    amounts = np.nan_to_num(table.lenient(table.loss))
+    shared = (ids.blank.any() or repeated(*keys_of(ids)).size for ids in table.having(Role.CLAIM))
+    tied = abs(amounts[wholes].sum() - amounts[~wholes].sum()) < 1e-3 * amounts[wholes].sum()
+    return bool(tied or (len(table) % wholes.sum() == 0 and any(shared)))
 
 
 def _filled(table: Table) -> Table:

@@ -101,7 +101,7 @@ def without_subtotals(table: Table) -> Table:
         raise UnsettledError(why, totals="skip")
     _mention_bulk(table)
     for rows, why in ((suspect, "equals the sum of the rows beside it"), (labels.only, "is labelled as a total")):
-        if rows.any():
+        if (rows := rows & ~np.isnan(values[: len(rows)])).any():
             table.caution("possible_total", f"row {table.row(rows)} {why}, and was read as a loss: {_SKIP}")
     return table
 

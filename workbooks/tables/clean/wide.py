@@ -9,7 +9,7 @@ from engine.arrays import Floats
 from engine.checks import InputError
 from workbooks.tables.headers import is_partial, stages
 from workbooks.tables.model import Column, Role, Table
-from workbooks.tables.text import words, year_in
+from workbooks.tables.text import unit_in, words, year_in
 
 _LATER = words.any_of("current latest now today")
 
@@ -88,7 +88,11 @@ def _by_year(table: Table, columns: list[Column]) -> Table:
     checks.require(rows.size > 0, "the loss table has a header but no rows")
     years = np.array([found.year for column in columns if (found := year_in(column.name))], dtype=float)
     year = replace(columns[0].holding(years[under], "year"), role=Role.YEAR, stated=True)
-    loss = replace(columns[1].holding(figures[under, rows], "loss"), role=Role.LOSS, stated=True)
+    loss = replace(
+        columns[1].holding(figures[under, rows], f"loss {unit_in(columns[0].name).mark}".strip()),
+        role=Role.LOSS,
+        stated=True,
+    )
     table.note(f"Each figure under {columns[0].quoted} to {columns[-1].quoted} is a loss in that year")
     if "years" not in table.options and np.ptp(years) + 1 == len(years):
         table = replace(table, options=table.options.plus(years=str(len(years))))

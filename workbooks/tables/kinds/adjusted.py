@@ -56,5 +56,9 @@ def sum_of(readings: Sequence[Reading]) -> Reading:
         account.total = sum(each.total or 0.0 for each in accounts)
     if all(each.largest is not None for each in accounts):
         account.largest = max(each.largest or 0.0 for each in accounts)
+    if all(each.premium for each in accounts):
+        account.premium = sum(each.premium or 0.0 for each in accounts)
     trended = tuple(listing for reading in readings for listing in reading.trended)
-    return Reading(loss, account, trended=trended, adjustments=tuple(by for r in readings for by in r.adjustments))
+    adjustments = tuple(by for reading in readings for by in reading.adjustments)
+    tables = tuple((n, reading.loss) for n, reading in enumerate(readings, start=1) if reading.account.rows)
+    return Reading(loss, account, trended=trended, adjustments=adjustments, tables=tables)

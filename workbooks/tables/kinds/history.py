@@ -22,7 +22,7 @@ from workbooks.tables.text import listed, words
 _OF_CLAIMS = re.compile(r"\b(loss(es)?|claims?|incurred|paid|outstanding|count|number|no)\b(?!.*\b(index|factor))")
 _ADJUSTMENT = words.any_of("inflation trend index factor growth change")
 _ESTIMATE = words.any_of("e est estimated? epi f fc forecast budget plan(ned)? proj(ected|ection)? expected")
-_SAME_ESTIMATE = 0.02
+_SAME_ESTIMATE, _OTHER_UNIT = 0.02, 100
 _REVISED = words.any_of("rev revised latest current ytd")
 
 
@@ -49,12 +49,21 @@ def history_in(table: Table, claim_years: Floats, priced: int | None, *, by_cale
         raise InputError(f"it has no year before {priced}, the year being priced")
     estimate = (full == coming) & ~table.loss.blank
     factors = _on_level(table, full, past | estimate, coming) * _premium_trend(table, full, priced)
+    if table.having(Role.RATE_CHANGE) and (bare := past & table.loss.blank & (full > last_claim)).any():
+        table.note(f"{timing.years[bare][0]:g} has no premium and no claims, so only its rate change is used")
+        past &= ~bare
     premiums = np.zeros(len(table))
     premiums[past | estimate] = premiums_of(table.take(past | estimate)) * factors[past | estimate]
     next_premium = _next_amount(table, table.options.measure, float(premiums[estimate].sum()))
     if estimate.any():
         table.note(f"{timing.years[estimate][0]:g} is the year being priced, and not a loss-free year")
     history = _by_year(table.take(past), full[past], premiums[past], next_premium)
+    if next_premium and not 1 / _OTHER_UNIT < next_premium / history.premiums[-1] < _OTHER_UNIT:
+        table.caution(
+            "next_in_other_unit",
+            f"next year's {history.measure} is {checks.roughly(next_premium)} and the last one's is "
+            f"{checks.roughly(history.premiums[-1])}, so they seem to be in different units: write both in full",
+        )
     if history.measure == "exposure":
         history = _at_next_rate(table, history, full == coming)
     elif is_exposure(table.loss.name):

@@ -30,7 +30,6 @@ _TERMS = {
 }
 _LOSSES = words.any_of("loss(es)? claims? incurred reported ultimates? paid outstanding schaden sinistres?")
 _NOT_LOSSES = words.any_of("ibne?r large attritional cat average avg frequency severity")
-_INCLUDING = words.any_of("incl[a-z]*")
 _ULTIMATE = words.any_of("ultimates? ult developed")
 _WHOLE = words.any_of("ultimates? ult developed total incl[a-z]* ratio lr")
 _FURTHER = words.any_of("ibne?r large cat")
@@ -131,13 +130,16 @@ def _chosen(table: Table, triangle: list[Column]) -> tuple[Table, list[Column]]:
     if is_loss_ratio(table.loss.name):
         return table, [table.loss]
     spare = [c for c in table.spare if c not in triangle and len(c.sampled) and not c.says(words.COUNT)]
-    spare = [c for c in spare if c.says(_INCLUDING) or not c.says(_NOT_LOSSES)]
+    spare = [c for c in spare if not _is_of(c, _NOT_LOSSES)]
     ratios = [column for column in spare if is_loss_ratio(column.name)]
     amounts = [c for c in spare if c not in ratios and c.says(_LOSSES) and not c.says(words.CONTEXT)]
     ultimate = [c for c in amounts if c.says(_ULTIMATE)] or [c for c in ratios if c.says(_ULTIMATE)]
     if triangle and not ultimate:
         return table, triangle
-    whole = [c for c in amounts if not is_partial(c)] or [c for c in ratios if not is_partial(c)]
+    parts = [c for c in amounts if is_partial(c) or _is_of(c, words.PAID, words.RESERVE)]
+    whole = [c for c in amounts if c not in parts and not _is_less(table, c, parts)] or [
+        c for c in ratios if not is_partial(c)
+    ]
     if len(found := ultimate or whole) == 1 and not triangle:
         _require_agreement(table, found[0], ratios)
         return table, found
@@ -151,6 +153,16 @@ def _chosen(table: Table, triangle: list[Column]) -> tuple[Table, list[Column]]:
         f"name it with loss= or loss_ratio={such}",
         **dict(terms[:1]),
     )
+
+
+def _is_of(column: Column, *kinds: re.Pattern[str]) -> bool:
+    """By its header, short of whatever that says it includes."""
+    return any(words.says(kind, re.split(r"(?i)\bincl", column.name)[0]) for kind in kinds)
+
+
+def _is_less(table: Table, column: Column, parts: list[Column]) -> bool:
+    """Whether it is well below one of the parts, as a count is."""
+    return any(np.nansum(table.lenient(column)) < 0.8 * np.nansum(table.lenient(part)) for part in parts)
 
 
 def _added(table: Table, columns: list[Column]) -> tuple[Table, list[Column]]:

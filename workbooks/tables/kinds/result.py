@@ -1,8 +1,9 @@
 """What a reading gives."""
 
+import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from functools import reduce
+from functools import cached_property, reduce
 from itertools import product
 from typing import NamedTuple
 
@@ -12,7 +13,9 @@ from engine.caution import Caution
 from engine.checks import listed, show
 from engine.layers.cover import AnyLoss
 from engine.layers.terms import LARGEST_FRACTION
+from engine.layers.units import Magnitude
 from engine.losses.adjustment import Adjustment
+from engine.losses.curve import ExceedanceCurve
 from engine.losses.distribution import Distribution
 from engine.losses.sources import Sources, SumOfTotals
 from engine.programme.layer import is_stop_loss
@@ -43,6 +46,8 @@ class Reading:
     adjustments: tuple[Adjustment, ...] = ()
     is_ratio: bool = False
     """Whether the loss is a ratio to a premium that is not known."""
+    tables: tuple[tuple[int, AnyLoss], ...] = ()
+    """Of a sum, the sources that were read from tables, each with its number."""
 
     def __post_init__(self) -> None:
         self.account.kind = self.account.kind or kind_of_loss(self.loss)
@@ -59,7 +64,7 @@ class Reading:
     def cautions_on(self, layers: Sequence[Layer]) -> tuple[Caution, ...]:
         """With those that depend on the layers."""
         unit = self.in_other_unit(max((layer.attachment + layer.terms.aad for layer in layers), default=0))
-        return (*unit, *self.cautions, *self._gaps(layers), *self._per_event(layers))
+        return (*unit, *self.cautions, *self._gaps(layers), *self._per_event(layers), *self._unseen(layers))
 
     def in_other_unit(self, start: float) -> Iterator[Caution]:
         """If a cover that starts at this amount is money, and the loss a ratio."""
@@ -68,6 +73,28 @@ class Reading:
                 f"the history gives a loss ratio, but a layer starts at {show(start)}: add next_premium= to the terms",
                 "ratio_beside_money",
             )
+
+    @cached_property
+    def _tiny_tables(self) -> set[int]:
+        sizes = {number: Magnitude.of(source) for number, source in self.tables}
+        return {n for n, size in sizes.items() if size.dwarfed_by(max(other.rare for other in sizes.values()))}
+
+    def _unseen(self, layers: Sequence[Layer]) -> Iterator[Caution]:
+        """The other sources give a price, so one that adds nothing would pass unnoticed."""
+        per_event = isinstance(self.loss, Sources) and all(x.attachment or math.isfinite(x.limit) for x in layers)
+        for number, source in self.tables:
+            if per_event and isinstance(source.model if isinstance(source, ExceedanceCurve) else source, Distribution):
+                yield Caution(
+                    f"source {number} is a whole year's total, so no layer of each event takes any of it: "
+                    "give its events, or its OEP curve",
+                    "annual_source",
+                )
+            elif number in self._tiny_tables:
+                yield Caution(
+                    f"source {number} is tiny beside another, so it seems to be in a different unit: "
+                    "add units=full to the terms, or scale= after its Source:",
+                    "tiny_source",
+                )
 
     def _per_event(self, layers: Sequence[Layer]) -> Iterator[Caution]:
         per_event = [x.name for x in layers if x.terms.event_limit is None and not is_stop_loss(x)]

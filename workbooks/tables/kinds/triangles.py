@@ -74,7 +74,8 @@ def triangle_of(whole: Table, timing: Timing) -> Triangle | None:
     rows = events[-1].rows
     if any(not np.array_equal(table.rows[each.rows], table.rows[rows]) for each in events):
         raise InputError("the rows do not add up into the same events at every age: add event=none to the terms")
-    steps, end = _diagonal(last_ages(by_age(columns, figures, years)), full_years(years))
+    reached = last_ages(by_age(columns, figures, years))
+    steps, end = _diagonal(reached, full_years(years))
     amounts = by_age(columns, np.transpose([each.losses for each in events]), years[rows])
 
     def age_of(written: Floats) -> Ints:
@@ -83,17 +84,18 @@ def triangle_of(whole: Table, timing: Timing) -> Triangle | None:
 
     amounts[np.arange(amounts.shape[1]) > age_of(years[rows])[:, None]] = np.nan
     factors = np.reshape(trended(table, timing, rows, events[-1].losses), (-1, 1))
-    return Triangle(amounts * factors, age_of, end // steps)
+    return Triangle(amounts * factors, age_of, float((full_years(years) + reached).max()))
 
 
 def valued_years(table: Table, history: History, triangle: Triangle) -> History:
-    """Without the years after the triangle's last valuation, which are unknown and not loss-free."""
+    """Without the years after the triangle's last valuation, which are not loss-free. `table` is the history's."""
     if (known := full_years(history.years) <= triangle.last_year).all() or not known.any():
         return history
+    table.account.cautions[:] = [c for c in table.account.cautions if c.code != "estimate_as_experience"]
     table.caution(
         "years_not_valued",
-        f"the triangle ends with {triangle.last_year:g}, so the history's {listed_years(history.years[~known])} is "
-        "left out: ask for a later valuation",
+        f"{listed_years(history.years[~known])} is left out, as the triangle ends with {triangle.last_year:g}: "
+        "ask for a later valuation",
     )
     development = np.broadcast_to(history.development, known.shape)[known]
     return replace(history, years=history.years[known], premiums=history.premiums[known], development=development)

@@ -105,8 +105,8 @@ class ReadOptions(Mapping[str, str]):
 
     @property
     def in_full(self) -> bool:
-        """Whether amounts that are marked as in thousands or millions are to be multiplied out."""
-        return self.choice("units", "full", "written") == "full"
+        """Whether amounts marked as in thousands or millions are multiplied out. "auto" gives a caution too."""
+        return self.choice("units", "full", "auto", "written") in ("full", "auto")
 
     @property
     def conditions(self) -> list[str]:

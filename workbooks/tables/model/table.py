@@ -77,9 +77,8 @@ class Table:
         return next((unit for unit in units if unit.mark), Unit())
 
     def to_full(self, column: Column) -> float:
-        """What units=full multiplies a column of money by. One with no mark is in the unit of the loss."""
-        units = map(self.unit_of, (column, self.loss) if self.options.measure == "premium" else (column,))
-        return next((unit.size for unit in units if unit.mark), 1.0) if self.options.in_full else 1.0
+        """What units=full multiplies a column of money by."""
+        return self.unit_of(column).size if self.options.in_full else 1.0
 
     def having(self, *wanted: Role) -> list[Column]:
         return [column for role in wanted for column in self.columns if column.role == role]

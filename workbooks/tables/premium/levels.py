@@ -67,7 +67,7 @@ def _rate_changes(table: Table, years: Floats) -> Floats:
     column, later = table.use(Role.RATE_CHANGE), table.take(slice(1, None))
     if (np.diff(years) > 1).any():
         missing = years[np.argmax(np.diff(years) > 1)] + 1
-        fix = "add one, or leave the changes out with rate_change=none"
+        fix = "add one with its change. After the last claim's year, a row with a blank premium is not a loss-free year"
         raise InputError(f"{column.quoted} is each year's on the year before, but {missing:g} has no row: {fix}")
     if not len(later):
         return np.empty(0)

@@ -16,7 +16,10 @@ def label(cell: Cell) -> str:
 
 
 def looks_numeric(cell: Cell) -> bool:
-    return bool(readings(cell)) if isinstance(cell, str) else plain_number(cell) is not None
+    """A heading such as "USD 000" is a unit, and not a loss of nothing."""
+    if isinstance(cell, str):
+        return bool(readings(cell)) and not re.fullmatch(r"[^\d.,]+000\s*", cell)
+    return plain_number(cell) is not None
 
 
 def spelling(text: str) -> str:

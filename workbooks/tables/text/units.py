@@ -15,11 +15,12 @@ _SIZES = {
 }
 _AFTER_DIGITS = {"b": 1e9, "mil": 1e6, "mill": 1e6, "cr": 1e7}
 """These are units only beside a number: Class B is not in billions."""
-_MONEY = rf"(?:{'|'.join(words.CURRENCY_CODES.split())}|(?:us)?[$\u00a3\u20ac\u00a5])"
+_MONEY = rf"(?:{'|'.join(words.CURRENCY_CODES.split())}|(?:us|au?|nz|ca?|s|hk|r)?[$\u00a3\u20ac\u00a5])"
 _UNIT = re.compile(
-    rf"(?<![\w.,'\u2019])(?:(?<!\d )|(?<=(?:19|20)\d\d )(?!\W?0))"
+    rf"(?<![\w.,'\u2019&])(?<!\d/)(?:(?<!\d )|(?<=(?:19|20)\d\d )(?!\W?0))"
     rf"(?:(?P<before>{_MONEY} ?)?(?P<word>{'|'.join(reversed(_SIZES.values()))})(?P<after> ?{_MONEY})?"
-    rf"|(?P<thousand>t{_MONEY}|(?:x ?|(?<=in )|(?<=\())1[,.' ]?000s?(?![,.' ]?\d)))(?!\w)",
+    rf"|(?P<thousand>t{_MONEY}|(?:x ?|(?<=in )|(?<=\())1[,.' ]?000s?(?![,.' ]?\d)))"
+    r"(?![\w&]| (?!(?:19|20)\d\d\b)\d)",
     re.IGNORECASE,
 )
 _AMOUNT = re.compile(r"(\d(?:[\d.,'\u2019]|\s(?=\d{3}\b))*)\s*([^\W\d]*)")
@@ -28,6 +29,9 @@ _NUMBERS = {"half a": "0.5", "a": "1"} | {
     word: str(n)
     for n, word in enumerate(["zero", "one", "two", "three", "four", "five", "six", "seven", "eight", "nine", "ten"])
 }
+
+_NO_UNIT = re.compile(rf"\b(months? \(|({'|'.join(_NUMBERS)}) )$", re.IGNORECASE)
+"""What comes before a word that is then no unit of a table's, as in "above one million"."""
 
 
 class Unit(NamedTuple):
@@ -39,6 +43,8 @@ class Unit(NamedTuple):
 def unit_in(text: str, *, prose: bool = False) -> Unit:
     """The unit that text names, such as "kEUR", "$000" or "in millions". In `prose`, a word alone is not enough."""
     for found in _UNIT.finditer(text := text[:300].replace("_", " ")):
+        if _NO_UNIT.search(text, endpos=found.start()):
+            continue
         plain = found["before"] or found["after"] or found["thousand"] or "000" in found[0]
         if plain or not prose or re.search(r"(\bin (\S+ )?|\()$", text[: found.start()], re.IGNORECASE):
             word = found["word"] or "k"

@@ -144,7 +144,7 @@ def _layers(rows: Rows, stretches: int, losses: Losses) -> None:
         f"AND({{in_percent}}=1,MAX({{limit}},{{attachment}},{{aad}},{{aal}})>{LARGEST_FRACTION:g})": _NOT_IN_PERCENT,
         "AND({in_percent}=1,ISNUMBER(tail_index_clause))": "an index clause does not apply to a stop loss in percent",
         "N({share})>1+hair": "the share is over 100%",
-        f"NOT({counted})": "reinstatements must be a whole number up to 1,000, the word unlimited, or blank",
+        f"NOT({counted})": "reinstatements must be a whole number up to 1,000 or unlimited, with any rate beside it",
         f"{{rates}}>{stretches}": f"this copy has room for {stretches} reinstatement rates in a list",
         f"OR(MIN({every})<0,{{dearest}}>10)": "a reinstatement rate must be from 0 to 1000%, and a list as 100%/50%",
         "AND({times}>0,{times}<endless,{rates}=0)": "reinstatements need their rate: type 100%, or 0 if they are free",

@@ -37,7 +37,7 @@ _EXAMPLES = {
     "attachment": "where it starts, such as 4,000,000",
     "aad": "kept each year, such as 1,000,000",
     "aal": "the most a year, such as 9,000,000",
-    "reinstatements": "such as 2, or 1@100%. Blank is unlimited and free",
+    "reinstatements": "how many, such as 2. Blank is unlimited and free",
     "rate": "such as 100%",
     "share": "ours, such as 25%",
     "quote_rate": "over the limit, such as 12%",

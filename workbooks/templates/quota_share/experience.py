@@ -202,7 +202,7 @@ _OF_A_ROW = (
     Fault("SUMPRODUCT(1-{titled:},1*ISNUMBER({#}))>0", "has a number under no heading: clear it, or head its column"),
     Fault("{premium}<=0", "has no premium above 0"),
     Fault(f"ABS({_in_column('change')})>=1", "has a rate change of 100% or more: write 5 as 5%"),
-    Fault("{index}<=0", "has no rate index above 0"),
+    Fault("{index}<0.2", "has no rate index, such as 100: if the column holds changes, head it Rate change"),
     Fault(
         f"AND({{ages}}>0,{has('{label}', _PLANS)},NOT({has('{label}', _REVISED)}))",
         "is marked as an estimate: clear its losses if they are still to come, or else leave just its year",

@@ -5,7 +5,8 @@ from workbooks.templates.live.lines import first_of
 from workbooks.templates.quota_share.faults import Fault, has
 
 _KINDS = (
-    ("change", ("rate change", "rate movement", "rate increase", "rarc")),
+    ("change", ("rate change", "rate movement", "rate increase", "rarc", "level change", "index change")),
+    ("unknown", ("unearned", "premium reserve", "premium portfolio")),
     ("index", ("rate index", "rate level")),
     ("part", ("ibn", "large", "attritional", " cat ", "catastroph", " ex ", " ex.", "excl")),
     ("other", ("number", " count ", "no.", "policies", "average claim")),

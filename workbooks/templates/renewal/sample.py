@@ -59,8 +59,8 @@ INPUTS: dict[str, Cell] = {
     "largest_claim": 12_000_000,
 }
 """By their defined names. The others are blank."""
-CLAIMS_TERMS = "trend=0.04, to=2027, reported=500000, next_premium=30000000, develop=count, units=full"
-PROFILE_TERMS = "loss_ratio=0.6, units=full"
+CLAIMS_TERMS = "trend=0.04, to=2027, reported=500000, next_premium=30000000, develop=count, units=auto"
+PROFILE_TERMS = "loss_ratio=0.6, units=auto"
 """What the sheet makes of those inputs."""
 
 LAYERS = (

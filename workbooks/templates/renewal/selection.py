@@ -58,7 +58,7 @@ def _given(filled: Filled, rated: Rated, page: Sheet) -> None:
         "profile_chosen",
     ]
     for word, terms in (("claims", claims), ("profile", profile)):
-        terms.append(f'IF({says(f"{word}_reading", "units")},"",", units=full")')
+        terms.append(f'IF({says(f"{word}_reading", "units")},"",", units=auto")')
         paragraph(page, f"Terms for the {word}", f"{word}_terms", Formula(f"=MID({'&'.join(terms)},3,2000)"))
     per_risk = '=claims_terms&IF(COUNTA({event_limit:})>1,", event_limit=unlimited","")'
     paragraph(page, "The same, for each claim if any layer has an event limit", "rating_terms", Formula(per_risk), 3)
