@@ -83,9 +83,12 @@ def test_years_across_keep_their_mark():
     assert LAYER_MEAN(table, *LAYER, "units=full") == pytest.approx((15_000 + 2000 + 8000) / 2)
 
 
-def test_a_heading_of_thousands_is_not_a_loss_of_nothing():
-    with pytest.raises(InputError, match="loss="):
-        LAYER_MEAN([["USD 000"], [30], [12]], *LAYER)
+@pytest.mark.parametrize("heading", ["USD 000", "$000", "EUR '000", "'000", "\u00a3'000", "($000s)"])
+def test_a_heading_of_thousands_is_not_a_loss_of_nothing(heading):
+    table = [[heading], [30], [12]]
+    assert LAYER_MEAN(table, 0, 100) == pytest.approx((30 + 12) / 2)
+    assert "units=full" in LOSS_READ_AS(table, "", "cautions")
+    assert LAYER_MEAN(table, *LAYER, "units=full") == pytest.approx((15_000 + 2000) / 2)
 
 
 EVENTS = [*rows_of("Event, Rate, Loss / 1, 0.1, 30000"), ["Source: years=4", None, None]]
@@ -106,7 +109,7 @@ def test_a_table_of_annual_totals_that_no_layer_takes_is_mentioned_and_is_not_ad
     curves = rows_of("Return period, OEP, AEP / 10, 5000, 6000 / 100, 40000, 50000")
     with pytest.raises(InputError, match="such as loss=OEP"):
         LAYER_MEAN(curves, *LAYER)
-    assert "source 2 is a whole year's total" in notes_on([*EVENTS[:2], ["Source: loss=AEP, tail=cap"], *curves])
+    assert "source 2 is a whole year's total" in notes_on([*EVENTS[:2], ["Source: loss=AEP, tail=cap, below=zero"], *curves])
 
 
 def test_limit_factors_in_thousands_are_not_advised_to_be_extended():

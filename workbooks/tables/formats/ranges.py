@@ -23,7 +23,7 @@ from workbooks.tables.headers import (
     titles_of,
 )
 from workbooks.tables.model import YEAR_ROLES, Column, ReadOptions, Role, Table, require_few_rows
-from workbooks.tables.text import ALL_OF_THEM, is_missing, label, looks_numeric, says, words, year_in
+from workbooks.tables.text import ALL_OF_THEM, is_missing, label, looks_numeric, says, unit_in, words, year_in
 from workbooks.xlsx.values import Cell, error_name, is_blank
 
 _MISTYPED = re.compile(r"inf|[^a-z]*([a-z][^a-z]*){0,2}", re.IGNORECASE)
@@ -150,6 +150,8 @@ def _is_title(cell: Cell) -> bool:
     """Words that can stand above a list of numbers, as against a mistyped or missing number."""
     if not isinstance(cell, str) or is_blank(cell):
         return is_blank(cell)
+    if re.fullmatch(r"[^\d.,]+000s?\W*", cell) and unit_in(cell).mark:
+        return True
     parts = cell.split()
     doubtful = len(parts) <= 3 and re.search(r"\d", cell) and not _HEADING.search(cell)  # such as "about 1200"
     missing = is_missing(cell) or _MISTYPED.fullmatch(" ".join(parts)[:99])
