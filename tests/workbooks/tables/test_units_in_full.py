@@ -109,7 +109,9 @@ def test_a_table_of_annual_totals_that_no_layer_takes_is_mentioned_and_is_not_ad
     curves = rows_of("Return period, OEP, AEP / 10, 5000, 6000 / 100, 40000, 50000")
     with pytest.raises(InputError, match="such as loss=OEP"):
         LAYER_MEAN(curves, *LAYER)
-    assert "source 2 is a whole year's total" in notes_on([*EVENTS[:2], ["Source: loss=AEP, tail=cap, below=zero"], *curves])
+    assert "source 2 is a whole year's total" in notes_on(
+        [*EVENTS[:2], ["Source: loss=AEP, tail=cap, below=zero"], *curves]
+    )
 
 
 def test_limit_factors_in_thousands_are_not_advised_to_be_extended():
