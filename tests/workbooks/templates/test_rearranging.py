@@ -225,7 +225,19 @@ def test_a_solved_fund_still_says_that_its_checks_pass(run, template):
 def test_a_renewal_says_that_its_weights_did_not_move_with_its_layers(host, template):
     user = Hands(host, template("renewal"))
     top = user.book.area("limits").row
+    assert user.book["checks_pass"]
     assert "Weights" not in user.book["general_shown"]
     for steps in ([("sort_down", f"B{top}:K{top + 2}", 2)], [("delete_row", top)]):
         with user.after("Inputs", steps):
             assert "Weights: they stay in their rows" in user.book["general_shown"], steps
+            assert not user.book["checks_pass"], steps
+
+
+def test_a_renewal_passes_again_once_a_deleted_layers_weights_are_cleared(host, template):
+    user = Hands(host, template("renewal"))
+    with user.after("Inputs", [("delete_row", user.book.area("limits").row + 2)]):
+        assert user.first_line().startswith("FAIL")
+        first = user.book.area("burn_weights")
+        host.ask("write", first.sheet, first.row + 2, first.column, [["", "", ""]])
+        user.book.calculate()
+        assert user.first_line() == "All checks pass"

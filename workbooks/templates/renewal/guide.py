@@ -29,7 +29,7 @@ def sheet(book: Draft) -> None:
             "Other terms.",
             "Give each layer weights that total 100%, or type your own figure, which replaces them. A weight on an "
             "estimate that is n/a stops the pricing: it is never passed to the others.",
-            "The weights and your own figures go by row. If you insert, delete or sort layers, set them again.",
+            "List the lowest layer first. Weights and your own figures go by row: if layers move, set them again.",
             "Select each loss for 100% and before annual terms. The aggregate deductible and limit, the "
             "reinstatements and the share are applied once, in the price. So are any growth, covers that inure and "
             "other losses. An event limit is applied in the burning cost.",

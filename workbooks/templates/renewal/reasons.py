@@ -21,7 +21,7 @@ _UNREADABLE = '"an input on the Rating sheet or among the layers is an error, or
 _UNREAD = "a pasted table has stray cells far from the rest: clear them, or raise the room for gaps on the Checks sheet"
 _BY_ROW = (
     '"they stay in their rows, but layers seem to have been sorted or deleted: '
-    "check each layer's weights, own figure and factors, and clear any that are beside no layer\""
+    "list the lowest layer first, then check each one's weights, own figure and factors, and clear any spare ones\""
 )
 
 
@@ -201,6 +201,8 @@ def _cautions(filled: Filled, rated: Rated, page: Sheet) -> None:
         '"the covers that inure apply to it after the losses are selected, so the top layer is reached by '
         'claims above the tower, where it is extrapolated: set its cap with care"'
     )
+    page.labelled("The layers have left their weights", "layers_moved", Formula(f"={_layers_moved(filled)}"), "fixed")
+    filled.checks.append(("The layers are lowest first, and none was deleted without its weights", "NOT(layers_moved)"))
     found = [
         (f"AND(has_claims*has_history=1,{other_premium})", "Claims", which),
         ("LEN(claims_cautions)>0", "Claims", "claims_cautions"),
@@ -212,7 +214,7 @@ def _cautions(filled: Filled, rated: Rated, page: Sheet) -> None:
         (poisson, "Claims", '"count=negbin needs a fit, and there is none, so the count that is priced is Poisson"'),
         ("LEN(profile_cautions)>0", "Profile", "profile_cautions"),
         (unlike, "Profile", scale),
-        (_layers_moved(filled), "Weights", _BY_ROW),
+        ("layers_moved", "Weights", _BY_ROW),
         ("LEN(inuring_covers)>0", "Model", inured),
         ("LEN(match_cautions)>0", "Model", "match_cautions"),
     ]
