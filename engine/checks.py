@@ -5,6 +5,7 @@ import math
 import re
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
+from copy import copy
 from typing import cast
 
 import numpy as np
@@ -180,6 +181,6 @@ def within(place: str) -> Iterator[None]:
     try:
         yield
     except InputError as error:
-        named = InputError(f"in {place}, {error}")
-        named.code = error.code
+        named = copy(error)  # the error itself may be kept, and raised again
+        named.args = (f"in {place}, {error}",)
         raise named from None

@@ -18,7 +18,7 @@ from engine.losses.distortion import IDENTITY, Distortion
 from engine.losses.distribution import Distribution, Slices
 from engine.losses.events import NO_EVENTS, YearTable
 from engine.losses.sources import AnyLoss as AnyLoss
-from engine.losses.sources import Loss, Sources
+from engine.losses.sources import Loss, Sources, as_model
 
 
 @dataclass(frozen=True)
@@ -77,7 +77,7 @@ def model_of(loss: AnyLoss, low: Real = 0.0, high: Real = math.inf, transform: T
     if isinstance(transform, Calibrated):
         loss.require_known(0.0, math.inf)
     loss.require_known(low, high, factor=1 + transform.load if isinstance(transform, LocationShift) else 1.0)
-    return loss.model if isinstance(loss, ExceedanceCurve) else loss
+    return as_model(loss)
 
 
 def for_each_layer(

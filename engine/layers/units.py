@@ -10,9 +10,8 @@ from engine.caution import Caution, Wording
 from engine.checks import roughly
 from engine.layers.cover import AnyLoss
 from engine.layers.terms import Terms
-from engine.losses.curve import ExceedanceCurve
 from engine.losses.events import EventModel, YearTable, typical_of
-from engine.losses.sources import Sources
+from engine.losses.sources import Sources, as_model
 
 TINY_LAYER, TINY_ATTACHMENT, HUGE_ATTACHMENT = 50, 10_000, 100
 """How many times the losses must dwarf a layer's top, or an unlimited layer's start; or its start must dwarf them."""
@@ -37,7 +36,7 @@ class Magnitude(NamedTuple):
 
     @classmethod
     def of(cls, loss: AnyLoss) -> Self:
-        model = loss.model if isinstance(loss, ExceedanceCurve) else loss
+        model = as_model(loss)
         if isinstance(model, Sources):
             events, totals = ([cls.of(source) for source in kind] for kind in (model.events, model.attritional))
             return cls(min(each.typical for each in events), max(each.rare for each in (*events, *totals)))

@@ -37,12 +37,12 @@ class Sources:
 
     @cached_property
     def attritional(self) -> list[Distribution]:
-        return [model for model in map(_model, self.sources) if isinstance(model, Distribution)]
+        return [model for model in map(as_model, self.sources) if isinstance(model, Distribution)]
 
     @cached_property
     def events(self) -> list[Events]:
         """The Poisson sources are one."""
-        models = [model for model in map(_model, self.sources) if not isinstance(model, Distribution)]
+        models = [model for model in map(as_model, self.sources) if isinstance(model, EventModel | YearTable)]
         poisson = [model for model in models if isinstance(model, EventModel) and not model.frequency.contagion]
         rest = [model for model in models if not any(model is one for one in poisson)]
         return [as_poisson(poisson), *rest] if poisson else rest
@@ -128,8 +128,9 @@ def _sources_of(loss: AnyLoss) -> Sequence[Events | Distribution | ExceedanceCur
     return loss.sources if isinstance(loss, Sources | SumOfTotals) else [loss]
 
 
-def _model(source: Events | Distribution | ExceedanceCurve) -> Events | Distribution:
-    return source.model if isinstance(source, ExceedanceCurve) else source
+def as_model(loss: AnyLoss) -> Loss:
+    """A curve's model, with no check of where the curve is known. Any other loss is its own."""
+    return loss.model if isinstance(loss, ExceedanceCurve) else loss
 
 
 def _require_addable(loss: AnyLoss) -> None:

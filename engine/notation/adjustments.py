@@ -35,7 +35,7 @@ def adjustment_from(given: Mapping[str, str]) -> Adjustment:
 
 
 def _cover(text: str) -> float | tuple[float, float]:
-    parts = re.split(r"xs|excess of|x", text, flags=re.IGNORECASE)
+    parts = syntax.around_xs(text)
     if len(parts) == 2 and "%" not in text:
         limit = syntax.number("inuring's limit", parts[0], unlimited=True)
         return syntax.number("inuring's attachment", parts[1]), limit

@@ -105,7 +105,7 @@ class LayerText:
     @classmethod
     def of(cls, text: str, other_words: Iterable[str] = ()) -> "LayerText":
         head, rest = split_layer(text)
-        parts = re.split(r"xs|excess of|x", head, flags=re.IGNORECASE)
+        parts = syntax.around_xs(head)
         if len(parts) != 2:
             raise InputError(f"cannot read the layer {quote(text)}: write limit xs attachment, such as 5m xs 2.5m")
         limit, attachment = syntax.number("limit", parts[0], unlimited=True), syntax.number("attachment", parts[1])

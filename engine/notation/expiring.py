@@ -4,7 +4,7 @@ import math
 from dataclasses import replace
 
 from engine import checks
-from engine.checks import InputError
+from engine.checks import within
 from engine.layers.cover import AnyLoss
 from engine.layers.terms import LARGEST_FRACTION
 from engine.notation import syntax
@@ -25,7 +25,7 @@ def parse_expiring(
     A percentage of premium is of last year's, which is this year's over 1 + growth.
     """
     shrink, premium = 1 + checks.rate("growth", growth), subject_premium or layer.of_premium
-    try:
+    with within("the expiring layer"):
         written, last_premium = LayerText.of(text), premium and premium / shrink
         if shared is None:
             written, shared = _like(layer, written, bool(premium))
@@ -34,8 +34,6 @@ def parse_expiring(
             shared = shared | {"of_premium": syntax.write_number(of_premium)}
         expiring = written.layer(shared, last_premium)
         written.require_unit(expiring, loss)
-    except InputError as error:
-        raise InputError(f"in the expiring layer, {error}") from None
     return expiring
 
 

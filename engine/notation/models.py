@@ -6,7 +6,7 @@ from collections.abc import Callable, Mapping
 from typing import TypeVar
 
 from engine import checks
-from engine.checks import InputError
+from engine.checks import InputError, within
 from engine.layers import transforms
 from engine.layers.transforms import Calibrated, Transform
 from engine.losses.bounded import bounded
@@ -86,11 +86,9 @@ def _build(name: str, inside: str, forms: Forms[T], bound: Callable[..., T] | No
     bounds = {word: given.pop(word) for word in _BOUNDS if word in given}
     for form, make in forms.items():
         if set(form.split()) == set(given):
-            try:
+            with within(f"{name}(...)"):
                 made = make(*(_value(word, given[word]) for word in form.split()))
                 return bound(made, **{w: _value(w, text) for w, text in bounds.items()}) if bound and bounds else made
-            except InputError as error:
-                raise InputError(f"in {name}(...), {error}") from None
     ways = " or ".join("(" + ", ".join(f"{word}=" for word in form.split()) + ")" for form in forms)
     raise InputError(f"{name} takes {ways}, but was given {', '.join([*given, *bounds]) or 'nothing'}")
 
@@ -102,7 +100,7 @@ def parse_loss(text: str) -> AnyLoss:
         return _source(texts[0])
     sources = []
     for number, each in enumerate(texts, start=1):
-        with checks.within(f"source {number}"):
+        with within(f"source {number}"):
             sources.append(_source(each))
     return combine_losses(sources)
 

@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from decimal import Decimal
 
 from engine import checks
@@ -43,6 +43,15 @@ def number(name: str, text: str, *, unlimited: bool = False) -> float:
 def write_number(value: float) -> str:
     """The shortest text that reads back as exactly this number, whatever the locale."""
     return "unlimited" if value == math.inf else repr(float(value)).removesuffix(".0")
+
+
+def around_xs(text: str) -> list[str]:
+    """For a layer, its limit and its attachment."""
+    return re.split(r"xs|excess of|x", text, flags=re.IGNORECASE)
+
+
+def write_settings(given: Mapping[str, str]) -> str:
+    return ", ".join(f"{name}={value}" for name, value in given.items())
 
 
 def settings(kind: str, text: str, names: Iterable[str]) -> dict[str, str]:

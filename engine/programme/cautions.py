@@ -50,9 +50,7 @@ def _largest_and_top(cover: Cover, *, aggregate: bool) -> tuple[str, float, floa
     loss, annual_top = cover.loss, float(cover.start[0] + cover.width[0])
     if isinstance(loss, Distribution):
         return "loss", loss.support[1], annual_top
-    if aggregate:
-        return "year's total", cover.annual.support[1], annual_top
-    if cover.whole and isinstance(loss, Sources) and loss.attritional:
+    if aggregate or (cover.whole and isinstance(loss, Sources) and loss.attritional):
         return "year's total", cover.annual.support[1], annual_top
     return "loss", loss.largest, float(cover.attachment[0] + cover.limit[0])
 
@@ -143,14 +141,19 @@ def _quoting(p: Pricing) -> Iterator[Caution]:
         yield OnPrice.UNMATCHED(methods=assumed.unmatched)
 
 
-def _defaults(p: Pricing) -> Iterator[Caution]:
-    """Those behind the technical premium, if there is one."""
-    p.technical()
+def defaults_used(p: Pricing) -> dict[str, str]:
+    """The assumptions behind the technical premium that were never set, each as it would be typed."""
     used = {f.name for method in p.weighted() for f in fields(method)}
     if p.risk.layer.terms.payout:
         used = used - {"years_to_pay"} | {"risk_free"}
-    if names := [name for name in never_set(p.assumptions) if name in used]:
-        unset = ", ".join(f"{name}={written_default(name)}" for name in names)
+    return {name: f"{name}={written_default(name)}" for name in never_set(p.assumptions) if name in used}
+
+
+def _defaults(p: Pricing) -> Iterator[Caution]:
+    """Those behind the technical premium, if there is one."""
+    p.technical()
+    if names := defaults_used(p):
+        unset = ", ".join(names.values())
         if parameters := [method.parameter for method in p.weighted() if method.parameter in names]:
             yield OnPrice.UNMATCHED_DEFAULTS(unset=unset, parameters=", ".join(parameters))
         else:

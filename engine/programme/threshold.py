@@ -3,10 +3,9 @@
 import numpy as np
 
 from engine.layers.cover import AnyLoss
-from engine.losses.curve import ExceedanceCurve
 from engine.losses.discrete import Discrete
 from engine.losses.events import EventModel, YearTable
-from engine.losses.sources import Sources
+from engine.losses.sources import Sources, as_model
 
 SLIGHTLY_BELOW = 0.99
 """An amount is worth a caution only below this part of a threshold."""
@@ -16,7 +15,7 @@ _LISTED = 10
 
 def model_threshold(loss: AnyLoss) -> float:
     """That of a fitted or a matched model, or else 0. A table's smallest event is not one."""
-    loss = loss.model if isinstance(loss, ExceedanceCurve) else loss
+    loss = as_model(loss)
     if isinstance(loss, Sources):
         return max(map(model_threshold, loss.events))
     sizes = loss.severity.components if isinstance(loss, EventModel) else ()
@@ -25,7 +24,7 @@ def model_threshold(loss: AnyLoss) -> float:
 
 def any_threshold(loss: AnyLoss) -> float:
     """That of a model or a curve, or a table's smallest event, since a listing starts where its claims are reported."""
-    loss = loss.model if isinstance(loss, ExceedanceCurve) else loss
+    loss = as_model(loss)
     if isinstance(loss, Sources):
         return 0.0 if loss.attritional else min(map(any_threshold, loss.events))
     if isinstance(loss, YearTable):

@@ -341,6 +341,9 @@ class Draft:
         self.sheets.append(sheet)
         return sheet
 
+    def sheet_named(self, name: str) -> Sheet:
+        return next(sheet for sheet in self.sheets if sheet.name == name)
+
     def area(self, name: str) -> Area:
         """The cells that have this name."""
         area = self.names[name]
@@ -349,7 +352,7 @@ class Draft:
 
     def values(self, area: Area) -> list[Cell]:
         """Those that are constants or are known, row by row."""
-        cells = next(sheet for sheet in self.sheets if sheet.name == area.sheet).cells
+        cells = self.sheet_named(area.sheet).cells
         found = {place: cells[place].value if place in cells else None for place in area.places()}
         for (top, left), value in list(found.items()):
             if isinstance(value, Formula):

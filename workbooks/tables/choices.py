@@ -15,6 +15,9 @@ from workbooks.tables.model import AS_HISTORY, IDS, OF_HISTORY, POINTS, Column, 
 from workbooks.tables.reading import read
 from workbooks.tables.sources import Source, first_source, is_empty, table_in, unwrapped
 from workbooks.tables.submission import claims_in, claims_options, history_options, history_table
+from workbooks.tables.text import in_quotes
+
+__all__ = ["MOST_HEADERS", "ROLES", "Choice", "Choices", "choices_in", "in_quotes", "without_events"]
 
 ROLES = {
     "loss": (
@@ -34,6 +37,8 @@ ROLES = {
     "profile": (Role.PREMIUM, Role.SUM_INSURED, Role.RISKS, Role.BAND, Role.BAND_FROM, Role.BAND_TO, Role.C),
 }
 """Those that are offered for each kind of table."""
+MOST_HEADERS = 50
+"""That a list offers."""
 _SHOWN_AS = {Role.PERIOD: Role.YEAR, Role.AVERAGE: Role.SUM_INSURED, Role.MPL: Role.SUM_INSURED}
 
 
@@ -78,11 +83,6 @@ def choices_in(source: Source, kind: str, terms: Mapping[str, str]) -> Choices:
     for role, column in taken.items():
         headers[_shown_as(role, kind)] = shown[column.place] if column.name in table.headers else column.name
     return Choices([*shown.values()], [Choice(str(r), headers.get(r, ""), options.spelt(r.word)) for r in ROLES[kind]])
-
-
-def in_quotes(header: str) -> str:
-    """As a term can name it, whatever it holds."""
-    return '"' + header.replace('"', '""') + '"'
 
 
 def without_events(claims: Source, terms: Mapping[str, str]) -> dict[str, str]:

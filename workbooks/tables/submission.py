@@ -1,13 +1,13 @@
 """A cedent's claims and premium history, read for burning cost and fitting."""
 
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager, suppress
+from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from engine.caution import Caution
-from engine.checks import InputError, quote
+from engine.checks import InputError, quote, within
 from engine.rating.development import Development
 from engine.rating.submission import History, Listing
 from workbooks.tables.identity.timing import Timing
@@ -102,7 +102,7 @@ def _submission(claims: Source, history: Source | None, options: ReadOptions) ->
     table, development = table_in("claims", claims, claims_options(options)), development_of(options)
     premiums, past = None, None
     if history is not None and not is_empty(history):
-        with _in_the_history():
+        with within("the history"):
             premiums = history_table(history, history_options(options))
         table, premiums = _with_own_columns(table, premiums)
         if development.by_age:
@@ -114,7 +114,7 @@ def _submission(claims: Source, history: Source | None, options: ReadOptions) ->
         if "next_exposure" in options and premiums.options.measure != "exposure":
             raise InputError("next_exposure= needs a history of exposure: name its column with exposure=")
         priced = target_of(table, full_years(timing.years).max()).year if "to" in options else None
-        with _in_the_history():
+        with within("the history"):
             past = history_in(history_rows(premiums), listing.years, priced, by_calendar=timing.by_calendar)
     if timing is not None:
         with suppress(*(() if development.by_age else (InputError,))):
@@ -193,16 +193,6 @@ def _undated(claims: Table) -> InputError:
     for term in (claims.term(column) for column in claims.spare if column.names_years):
         return UnsettledError(f"{advice}, such as year={term}", year=term)
     return InputError(advice)
-
-
-@contextmanager
-def _in_the_history() -> Iterator[None]:
-    try:
-        yield
-    except UnsettledError as error:
-        raise UnsettledError(f"in the history, {error}", **error.trial) from None
-    except InputError as error:
-        raise InputError(f"in the history, {error}") from None
 
 
 def claims_in(table: Table) -> tuple[Listing, Timing | None]:

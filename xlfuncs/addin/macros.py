@@ -9,6 +9,7 @@ from pathlib import Path
 
 from engine.checks import InputError, show
 from engine.kreps.simulation import PATHS
+from engine.notation.syntax import write_settings
 from workbooks.macros import fund_book
 from workbooks.macros.goal_seek import goal_seek
 from workbooks.tables.export import export
@@ -56,7 +57,7 @@ def _import_losses(book: ExcelBook, source: str, terms: str | None, replace: Cel
     rows, options, account = export(file_path(source), split_terms(terms or "")[1], progress)
     sheet = book.empty_sheet("Losses", replace=bool(replace))
     book.write(Area(sheet, 1, 1), rows)
-    needed = ", ".join(f"{word}={value}" for word, value in options.items())
+    needed = write_settings(options)
     hint = f" Give these terms with them: {needed}." if needed else ""
     if book.defined("claims_table"):
         hint += " A renewal does not read that sheet: clear its Claims sheet, and copy the rows there."

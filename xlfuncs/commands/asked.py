@@ -11,6 +11,7 @@ from engine.notation import syntax
 from engine.notation.adjustments import ADJUSTING_WORDS
 from engine.notation.contract import LayerText
 from engine.notation.quotes import basis_of
+from engine.notation.syntax import write_settings
 from workbooks.tables.sources import Source, combine_sources, names_file, reading_part, split_terms
 
 
@@ -52,17 +53,13 @@ def source_in(text: str) -> str | Path:
     return Path(text) if not names_file(text) and "(" not in text and Path(text[:255]).is_file() else text
 
 
-def written(settings: dict[str, str]) -> str:
-    return ", ".join(f"{name}={value}" for name, value in settings.items())
-
-
 def adjusting_part(settings: dict[str, str]) -> dict[str, str]:
     return {word: text for word, text in settings.items() if word in ADJUSTING_WORDS}
 
 
 def sources_in(options: Namespace) -> list[tuple[str, str]]:
     """Each of several, with its own terms. What --terms says of reading a table is the first one's."""
-    first = ", ".join(filter(None, [written(reading_part(split_terms(options.terms)[1])), options.loss_terms]))
+    first = ", ".join(filter(None, [write_settings(reading_part(split_terms(options.terms)[1])), options.loss_terms]))
     return [(options.loss, first), *((text, options.add_terms.get(n, "")) for n, text in enumerate(options.add))]
 
 

@@ -14,6 +14,7 @@ from engine import checks
 from engine.checks import show
 from engine.notation import syntax
 from engine.notation.models import write_loss
+from engine.notation.syntax import write_settings
 from engine.programme.rows import key_of
 from engine.rating.likelihoods import FAMILIES
 from engine.rating.submission import least_threshold
@@ -27,7 +28,7 @@ def fit(options: Namespace) -> None:
     terms = ", ".join(options.terms)
     request = fit_request(options.file, options.history, terms)
     threshold = _threshold(options.threshold, least_threshold(request.submission.listing))
-    shared = ", ".join(f"{word}={value}" for word, value in split_terms(terms, RATING_WORDS)[0].items())
+    shared = write_settings(split_terms(terms, RATING_WORDS)[0])
     layer = engine.parse_layer(options.layer, shared) if options.layer else None
     comparison = Comparison(request, threshold, layer)
     chosen = comparison.fit(checks.choose("family", options.family, tuple(FAMILIES)))

@@ -15,9 +15,10 @@ from typing import Any
 
 import engine
 from engine import checks
-from engine.checks import InputError
+from engine.checks import InputError, within
 from engine.notation import syntax
 from engine.notation.contract import terms_from
+from engine.notation.syntax import write_settings
 from engine.programme.book.impact import Book, BookImpact
 from engine.programme.match import match_assumptions
 from engine.programme.rows import FIGURES, MARKET_FIGURES, ROWS, key_of
@@ -33,7 +34,7 @@ from workbooks.tables.sources import (
 )
 from workbooks.xlsx.package import require_free, write_whole
 from xlfuncs.commands import asked
-from xlfuncs.commands.asked import AskedLayer, written
+from xlfuncs.commands.asked import AskedLayer
 from xlfuncs.commands.terminal import progress_line
 from xlfuncs.functions import notes
 from xlfuncs.functions.assumptions import assumptions_in
@@ -154,11 +155,9 @@ def _slip_report(slip: dict[str, Any]) -> dict[str, Any]:
 
 
 def _book(options: Namespace, losses: Reading, assumed: engine.Assumptions, show: Show) -> tuple[Book, dict[str, Any]]:
-    try:
+    with within("the book (its terms are --book-terms)"):
         contract, reading = split_terms(options.book_terms)
         read, terms = _read(options.book, asked.source_in(options.book), reading, show), terms_from(contract)
-    except InputError as error:
-        raise InputError(f"in the book (its terms are --book-terms), {error}") from None
     book = joined(losses, read, terms)
     return book, {"file": options.book, "read_as": read.summary, "notes": book_notes(book, read, assumed)}
 
@@ -221,7 +220,7 @@ def _losses_for_sheet(options: Namespace) -> tuple[list[list[Any]], dict[str, st
     if not options.add:
         return _for_sheet(options.loss, options.terms, options.out)
     each = (_for_sheet(text, terms, options.out) for text, terms in asked.sources_in(options))
-    combined = combine_sources([(rows, written(terms)) for rows, terms in each])
+    combined = combine_sources([(rows, write_settings(terms)) for rows, terms in each])
     return [[combined]] if isinstance(combined, str) else combined, asked.adjusting_part(settings)
 
 
@@ -239,14 +238,14 @@ def _write_workbook(
     given = programme.Submission(
         options.cedent or ("Programme" if is_notation else file_path(options.loss).name.partition(".")[0]),
         losses,
-        written(reading),
+        write_settings(reading),
         [x.layer for x in layers],
         assumptions=assumptions,
         on_line={place for place, x in enumerate(layers) if x.basis == "line"},
         match=options.match or loss_ratio is not None,
         loss_ratio=loss_ratio,
         own_book=book,
-        book_reading=written(book_reading | split_terms(options.book_terms)[0]),
+        book_reading=write_settings(book_reading | split_terms(options.book_terms)[0]),
         slip=Slip(**asked.slip_in(options)),
         on_premium={place for place, x in enumerate(layers) if x.basis == "premium"},
         expiring=[x.expiring for x in layers] if options.expiring else (),

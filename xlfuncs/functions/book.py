@@ -6,7 +6,7 @@ from typing import Annotated, Any
 import numpy as np
 
 from engine import Assumptions, EventModel, Terms, YearTable, checks
-from engine.checks import InputError
+from engine.checks import InputError, within
 from engine.layers.terms import in_money
 from engine.notation.contract import terms_from
 from engine.programme.book.events import EventBook
@@ -110,11 +110,9 @@ def BOOK_IMPACT(
     assumed = read_assumptions(assumptions)
     records = cells.records(attachment=attachment, limit=limit, quote=quote, layer_terms=layer_terms)
     layers, losses = read_layers(records, shared, assumed), reading_of(loss, options)
-    try:
+    with within("the book (its terms are book_terms)"):
         contract, book_options = split_terms(book_terms)
         reading, own_terms = reading_of(book, book_options), terms_from(contract)
-    except InputError as error:
-        raise InputError(f"in the book (its terms are book_terms), {error}") from None
     both = joined(losses, reading, own_terms)
     impacts = [BookImpact(both, layer, assumed) for layer in layers]
     notes = "; ".join([*book_notes(both, reading, assumed), *(caution.rstrip(".") for caution in losses.cautions)])

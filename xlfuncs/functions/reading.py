@@ -6,7 +6,7 @@ from typing import Annotated, Any
 
 from engine import checks, loss_quantile
 from engine.checks import InputError
-from workbooks.tables.choices import ROLES, Choices, choices_in
+from workbooks.tables.choices import MOST_HEADERS, ROLES, Choices, choices_in
 from workbooks.tables.sources import split_terms
 from xlfuncs.functions import cells
 from xlfuncs.functions.arguments import LOSS, raw
@@ -18,7 +18,6 @@ from xlfuncs.functions.submissions import RATING_WORDS
 
 CATEGORY = "riskload: layers"
 _CHOICES = re.compile(f"({'|'.join(ROLES)})(columns|headers)")
-_HEADERS = 50
 _RETURN_PERIOD = re.compile(r"([1-9]\d{0,8})-year total")
 
 
@@ -57,7 +56,7 @@ def LOSS_READ_AS(
     def one(label: str | None) -> Any:
         if asked := _CHOICES.fullmatch(checks.fold(label or "")):
             found = chosen(asked[1])
-            headers = [[header] for header in (*found.headers, *[""] * _HEADERS)][:_HEADERS]
+            headers = [[header] for header in (*found.headers, *[""] * MOST_HEADERS)][:MOST_HEADERS]
             return headers if asked[2] == "headers" else [list(choice) for choice in found.roles]
         return _part(table, terms, label)
 

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable, Iterator
 from contextlib import suppress
-from dataclasses import fields, replace
+from dataclasses import replace
 from functools import cache, partial
 
 from engine import checks
@@ -12,8 +12,8 @@ from engine.checks import InputError, listed, roughly
 from engine.layers.cover import AnyLoss
 from engine.layers.terms import LARGEST_FRACTION
 from engine.numerics.roots import solve
-from engine.programme.assumptions import Assumptions, in_use, never_set, written_default
-from engine.programme.cautions import cautions_on
+from engine.programme.assumptions import Assumptions, in_use
+from engine.programme.cautions import cautions_on, defaults_used
 from engine.programme.layer import Layer, Memo, Risk
 from engine.programme.methods import METHODS
 from engine.programme.methods.butsic import Butsic
@@ -168,8 +168,7 @@ class QuotaSharePrice:
             yield from (caution for caution in cautions_on(whole) if caution.code in codes)
         if idle := [name for name in ("minimum_rol", "limit_held") if getattr(assumed, name)]:
             yield OnQuotaShare.NO_LINE(names=listed(idle))
-        used = {f.name for method in self._treaty.weighted() for f in fields(method)}
-        if unset := [f"{name}={written_default(name)}" for name in never_set(assumed) if name in used]:
+        if unset := defaults_used(self._treaty).values():
             yield OnPrice.OTHER_DEFAULTS(unset=", ".join(unset))
 
 

@@ -30,8 +30,7 @@ def with_numbers(table: Table) -> Table:
         values = _amounts(table, column, texts) if is_money else [_one_in(text, column.role) for text in texts]
         if any(value is not None for value in values):
             spelt = np.array([*values, None], dtype=float)[column.codes]
-            numbers, codes = np.fmax(spelt, column.numbers), np.where(np.isnan(spelt), column.codes, -1)
-            table = table.changed(replace(column, numbers=numbers, codes=codes).take(slice(None)))
+            table = table.changed(_with_figures(column, spelt).take(slice(None)))
     return table
 
 
@@ -173,7 +172,7 @@ def _as_fractions(table: Table, column: Column) -> Column:
     if "%" not in column.name and "percent" not in table.options:
         return column
     values, role = table.lenient(column), column.role
-    bare = ~np.isnan(values) & ~column.flags("%" in str(cell) for cell in column.others)
+    bare = ~np.isnan(values) & ~column.percent_signs
     if "percent" in table.options:
         in_percent = table.options.choice("percent", "yes", "no") == "yes"
     elif not bare.any() or (role in (Role.PROBABILITY, Role.WEIGHT) and abs(np.nansum(values) - 1) < 0.002):

@@ -7,6 +7,7 @@ import numpy as np
 from engine import checks
 from engine.arrays import Floats
 from engine.checks import InputError
+from engine.rating import development
 from workbooks.tables.headers import is_partial, stages
 from workbooks.tables.model import Column, Role, Table
 from workbooks.tables.text import unit_in, words, year_in
@@ -40,7 +41,7 @@ def _latest(table: Table) -> Table:
     columns = stage_columns(table)
     figures = figures_in(table, columns)
     known = ~np.isnan(figures)
-    latest = figures[len(columns) - 1 - np.argmax(known[::-1], axis=0), np.arange(len(table))]
+    latest = development.latest(figures.T)
     refuse_stray_stage(table, columns, latest)
     fallen = latest < np.nan_to_num(figures).max(axis=0) / 2
     if known[-1].all() and 3 * (fallen & (latest == 0)).sum() >= len(table):

@@ -23,7 +23,16 @@ from workbooks.tables.headers import (
     titles_of,
 )
 from workbooks.tables.model import YEAR_ROLES, Column, ReadOptions, Role, Table, require_few_rows
-from workbooks.tables.text import ALL_OF_THEM, is_missing, label, looks_numeric, says, unit_in, words, year_in
+from workbooks.tables.text import (
+    ALL_OF_THEM,
+    calendar_year_in,
+    is_missing,
+    label,
+    looks_numeric,
+    says,
+    unit_in,
+    words,
+)
 from workbooks.xlsx.values import Cell, error_name, is_blank
 
 _MISTYPED = re.compile(r"inf|[^a-z]*([a-z][^a-z]*){0,2}", re.IGNORECASE)
@@ -80,7 +89,7 @@ def _wide(rows: Rows, options: ReadOptions, first_row: int) -> Table | None:
     if (header := header_of_years(rows)) is None:
         return None
     table = _under(header, rows, options, first_row)
-    years = [c for c in table.columns if (found := year_in(c.name)) and 1900 < found.year < 2100]
+    years = [c for c in table.columns if calendar_year_in(c.name)]
     chances = len(table) == 1 and abs(sum(column.sampled.sum() for column in years) - 1) < 0.01
     if chances or any(column.names_years for column in table.columns if column not in years):
         return None

@@ -9,7 +9,15 @@ from typing import NamedTuple
 
 from workbooks.tables.headers.naming import assign, role_of
 from workbooks.tables.model import STOREYS, YEAR_ROLES, Column, ReadOptions, Role
-from workbooks.tables.text import is_date, label, looks_numeric, unit_in, without_units, words, year_in
+from workbooks.tables.text import (
+    calendar_year_in,
+    is_date,
+    label,
+    looks_numeric,
+    unit_in,
+    without_units,
+    words,
+)
 from workbooks.xlsx.values import Cell, currency_of, is_blank, readings
 
 SEARCHED_ROWS = 60
@@ -137,7 +145,7 @@ def header_of_years(rows: Rows) -> Header | None:
     """The first row that has figures, if they are different calendar years that could each head a column of claims."""
     texts = [list(map(_heading, row)) for row in rows[:SEARCHED_ROWS]]
     for number, row in enumerate(texts[:-1]):
-        years = [found.year for name in row if (found := year_in(name)) and 1900 < found.year < 2100]
+        years = list(filter(None, map(calendar_year_in, row)))
         figures = [name for name in row if looks_numeric(name) and not re.fullmatch(r"(19|20)\d\d", name)]
         if figures or len(set(years)) < len(years):
             break

@@ -202,7 +202,7 @@ def _premiums_under(table: Table, ratio: Column) -> Floats:
 def _as_ratios(table: Table, columns: list[Column]) -> Floats:
     """They may be written as 65%, as 0.65, or as 65."""
     figures = figures_in(table, columns)
-    bare = ~np.array([column.flags("%" in str(cell) for cell in column.others) for column in columns])
+    bare = ~np.array([column.percent_signs for column in columns])
     if (known := figures[bare & (figures > 0)]).size and np.median(known) > _IN_PERCENT:
         table.note("The loss ratios are in percent")
         figures = np.where(bare, figures / 100, figures)

@@ -15,9 +15,8 @@ from engine.layers.cover import AnyLoss
 from engine.layers.terms import LARGEST_FRACTION
 from engine.layers.units import Magnitude
 from engine.losses.adjustment import Adjustment
-from engine.losses.curve import ExceedanceCurve
 from engine.losses.distribution import Distribution
-from engine.losses.sources import Sources, SumOfTotals
+from engine.losses.sources import Sources, SumOfTotals, as_model
 from engine.programme.layer import is_stop_loss
 from engine.rating.submission import Listing, gap_above
 from workbooks.tables.text import Account
@@ -83,7 +82,7 @@ class Reading:
         """The other sources give a price, so one that adds nothing would pass unnoticed."""
         per_event = isinstance(self.loss, Sources) and all(x.attachment or math.isfinite(x.limit) for x in layers)
         for number, source in self.tables:
-            if per_event and isinstance(source.model if isinstance(source, ExceedanceCurve) else source, Distribution):
+            if per_event and isinstance(as_model(source), Distribution):
                 yield Caution(
                     f"source {number} is a whole year's total, so no layer of each event takes any of it: "
                     "give its events, or its OEP curve",

@@ -13,6 +13,7 @@ from engine.arrays import Flags, Floats, Keys, Rows
 from engine.checks import quote
 from workbooks.tables.model.roles import Role
 from workbooks.tables.text import (
+    calendar_year_in,
     is_date,
     is_just,
     is_missing,
@@ -21,7 +22,6 @@ from workbooks.tables.text import (
     names_nothing,
     says,
     spelling,
-    year_in,
 )
 from workbooks.xlsx.values import GREATEST_CODE, LEAST_CODE, Cell, is_blank, plain_number, readings
 
@@ -125,6 +125,11 @@ class Column:
         """The rows that are blank, or say only that they have no value."""
         return self.blank | self.where(lambda cell: is_missing(cell) and not readings(str(cell)))
 
+    @property
+    def percent_signs(self) -> Flags:
+        """The rows whose cell is text with a percent sign."""
+        return self.where(lambda cell: "%" in str(cell))
+
     @cached_property
     def readings(self) -> list[dict[str, float]]:
         return [readings(cell) if isinstance(cell, str) else {} for cell in self.others]
@@ -201,8 +206,8 @@ class Column:
         """Whether its cells are calendar years or dates, such as 2020, "2020/21" or "Q3 2020"."""
         if self.shape != "text":
             return self.shape in ("dates", "years")
-        labels = [year_in(label(cell)) for cell in self.others[:50] if not is_missing(cell)]
-        return bool(labels) and all(found and 1900 < found.year < 2100 for found in labels)
+        labels = [calendar_year_in(label(cell)) for cell in self.others[:50] if not is_missing(cell)]
+        return bool(labels) and all(labels)
 
     @cached_property
     def shape(self) -> Shape:

@@ -73,7 +73,7 @@ def _rate_changes(table: Table, years: Floats) -> Floats:
         return np.empty(0)
     changes = later.numbers(Role.RATE_CHANGE, negative=True, hint=": enter it, or 0 if rates did not change")
     column = later.column(Role.RATE_CHANGE)
-    bare = ~column.flags("%" in str(cell) for cell in column.others)
+    bare = ~column.percent_signs
     largest = abs(changes[bare]).max(initial=0)
     like_levels = bare & ((abs(changes - 1) < 0.35) | (changes > 60))
     too_wild = 0 < largest <= 1 and np.median(abs(changes)) > (0.15 if "%" in column.name else 0.3)

@@ -120,3 +120,8 @@ def year_in(text: str) -> YearLabel | None:
     if (gap > 1 and not is_month) or says(_MANY_YEARS, remark) or month_of(found["after"].strip(" -,")):
         return None
     return YearLabel(year, gap, remark)
+
+
+def calendar_year_in(text: str) -> int | None:
+    """As `year_in`, but not such as Year 3."""
+    return found.year if (found := year_in(text)) and 1900 < found.year < 2100 else None

@@ -25,6 +25,11 @@ def unquoted(text: str) -> str:
     return text[1:-1].replace('""', '"') if _QUOTED.fullmatch(text) else text
 
 
+def in_quotes(value: str) -> str:
+    """As a term can name it, whatever it holds."""
+    return '"' + value.replace('"', '""') + '"'
+
+
 def in_terms(value: str) -> str:
     """A cell or a sheet's name as a term can spell it."""
-    return '"' + value.replace('"', '""') + '"' if re.search(r'[,;=|&"]', value) else value
+    return in_quotes(value) if re.search(r'[,;=|&"]', value) else value

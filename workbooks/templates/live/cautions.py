@@ -15,8 +15,9 @@ from engine.programme.rows import key_of
 from engine.programme.threshold import SLIGHTLY_BELOW, any_threshold, model_threshold
 from engine.programme.wordings import OnBook, OnPrice
 from workbooks.layout.draft import FINE_PERCENT, GENERAL, Draft, Formula
+from workbooks.layout.formulas import first_of, said, text
 from workbooks.templates.live.investment import SAFE
-from workbooks.templates.live.lines import NONE, Rows, first_of, text
+from workbooks.templates.live.lines import Rows
 from workbooks.templates.live.losses import COPY, Losses
 from workbooks.templates.live.terms import WEIGHTS
 
@@ -28,12 +29,6 @@ NOT_RESTATED: dict[Wording, str] = {
     OnBook.SHORT_BOOK_TAIL: _FIXED_BOOK,
 }
 """The engine's cautions on a price that have no formula here, and why."""
-
-
-def _said(words: str) -> str:
-    """A formula for a sentence, in which what stands between [ and ] is a formula."""
-    parts = words.replace("]", "[").split("[")
-    return "&".join(part if n % 2 else text(part) for n, part in enumerate(parts) if part) or NONE
 
 
 class _Cautions:
@@ -50,7 +45,7 @@ class _Cautions:
         holding = first_of([(test, str(n)) for n, (test, _) in enumerate(cases, start=1)], "0")
         self.rows.only(when).add(f"{key}_case", f"{label}: which case holds", holding, GENERAL)
         each = [(test, words) for test, (_, words) in zip(tests, cases, strict=True)]
-        self.rows.only(when).words(key, "    its words", first_of([(test, _said(words)) for test, words in each]))
+        self.rows.only(when).words(key, "    its words", first_of([(test, said(words)) for test, words in each]))
         self.tests |= {words: test for test, words in each if isinstance(words, Caution)}
 
     def roughly(self, key: str, label: str, formula: str) -> str:
@@ -222,10 +217,10 @@ def _of_defaults(found: _Cautions) -> None:
     def listing(words: dict[str, str]) -> str:
         """The words of each assumption that is at its default, and that a method with a weight uses."""
         parts = []
-        for name, said in words.items():
+        for name, told in words.items():
             weights = (f"using_{WEIGHTS[m.name]}" for m in METHODS if name in (f.name for f in fields(m)))
             payout = {"risk_free": "+has_payout*weights_given", "years_to_pay": "*(1-has_payout)"}.get(name, "")
-            parts.append(f'IF(unset_{name}*(SUM({",".join(weights)}){payout})>0,", {said}","")')
+            parts.append(f'IF(unset_{name}*(SUM({",".join(weights)}){payout})>0,", {told}","")')
         return f"MID({'&'.join(parts)},3,999)"
 
     settings = {name: f"{name}={written_default(name)}" for name in UNITS if name not in OPTIONAL}
@@ -252,8 +247,8 @@ def _grouped(found: _Cautions, of_all: Sequence[Remark]) -> None:
         rows.words(f"{key}_who", "Who has the next", f'IF({{{key}}}="","",MID({owners},3,999))')
         named = f'IF({last}=0,{who},SUBSTITUTE({who},", "," and ",{last}))'
         line = f'CHAR(10)&IF({every},"Every layer",{named})&": "&{{{key}}}&"."'
-        said = f"SUMPRODUCT({same}*({{number:}}<{{number}}))>0"
-        rows.words(f"{key}_line", f"Caution {key.removeprefix('caution')}", f'IF({{{key}}}="","",IF({said},"",{line}))')
+        told = f"SUMPRODUCT({same}*({{number:}}<{{number}}))>0"
+        rows.words(f"{key}_line", f"Caution {key.removeprefix('caution')}", f'IF({{{key}}}="","",IF({told},"",{line}))')
     rows.words("lines", "All of them", "&".join(f"{{{key}_line}}" for key in found.keys))
     rows.words("noted", "The layer's own", "&".join(f'IF({{{key}}}="","","; "&{{{key}}})' for key in found.keys))
     page = rows.page
@@ -277,7 +272,7 @@ def _in_short(found: _Cautions, refusals: Sequence[str], remarks: int) -> None:
             weight = f"using_{WEIGHTS[headline.method]}"
             tests = {"price": f"AND({test},{weight}>0)", "methods": f"AND({test},{weight}=0)"}
         for place, test in tests.items():
-            lines[place].append(f'IF({test},CHAR(10)&{_said(headline_of(caution))},"")')
+            lines[place].append(f'IF({test},CHAR(10)&{said(headline_of(caution))},"")')
     rows.heading("In short, for the first sheet")
     for place, each in lines.items():
         rows.words(f"short_{place}", f"Beside {place}", f"MID({'&'.join(each)},2,999)")

@@ -10,6 +10,7 @@ from engine import LayerPrice, checks, price_programme
 from engine.checks import InputError, listed
 from engine.losses.sources import Sources, SumOfTotals
 from engine.notation.contract import parse_assumptions
+from engine.notation.syntax import write_settings
 from engine.programme.rows import ROWS, key_of
 from workbooks.layout.draft import Draft
 from workbooks.layout.render import Values, calculated, render, written
@@ -133,7 +134,7 @@ def _with_files_read(given: Submission) -> Submission:
         rows, options, _ = export(path, own, most=_MOST_ROWS)
         if not rows:
             return part
-        terms = ", ".join(f"{name}={value}" for name, value in options.items())
+        terms = write_settings(options)
         if part.terms is None:
             reading = terms
         return Part(rows, None if part.terms is None else terms)

@@ -11,9 +11,10 @@ from engine import EventModel, Layer
 from engine.layers.cover import AnyLoss
 from engine.losses.sources import Sources
 from workbooks.layout.draft import GENERAL, Draft, Formula, Line
+from workbooks.layout.formulas import first_of, text
 from workbooks.templates.live import grid_errors, loaded_events
 from workbooks.templates.live.grids import GRID_STEPS, NOISE, Grid, chance_of_any, log_none
-from workbooks.templates.live.lines import CHANCE, FIGURE, Columns, Rows, first_of, text
+from workbooks.templates.live.lines import CHANCE, FIGURE, Columns, Rows
 from workbooks.templates.live.losses import COPY
 from workbooks.templates.live.model import DIGITS, Model
 from workbooks.templates.live.totals import total_table

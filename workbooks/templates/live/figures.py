@@ -6,8 +6,8 @@ from typing import NamedTuple
 from engine.programme.methods import METHODS
 from engine.programme.rows import ROWS, key_of
 from workbooks.layout.draft import Across, Formula
+from workbooks.layout.formulas import first_of, text
 from workbooks.tables.sources import Reading
-from workbooks.templates.live.lines import first_of, text
 from workbooks.templates.programme import detail, results
 from workbooks.templates.programme.filled import MISSING, Filled
 from workbooks.templates.programme.watch import Rows

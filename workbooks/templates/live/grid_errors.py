@@ -1,7 +1,8 @@
 """How far a layer's figures from the two grids may be out, worked out on the sheet for the inputs as they stand."""
 
+from workbooks.layout.formulas import text
 from workbooks.templates.live.grids import GRID_STEPS, NOISE
-from workbooks.templates.live.lines import CHANCE, Rows, text
+from workbooks.templates.live.lines import CHANCE, Rows
 from workbooks.templates.live.losses import COPY
 
 _MOST_ERROR = 0.0025

@@ -3,9 +3,10 @@
 from itertools import pairwise
 
 from workbooks.layout.draft import FINE_PERCENT, Draft
+from workbooks.layout.formulas import first_of, reason, text
 from workbooks.templates.live import investment
 from workbooks.templates.live.investment import SAFE
-from workbooks.templates.live.lines import CHANCE, FIGURE, Rows, first_of, reason, text
+from workbooks.templates.live.lines import CHANCE, FIGURE, Rows
 from workbooks.templates.live.losses import COPY, Losses
 from workbooks.templates.live.prices import distorted
 

@@ -4,7 +4,8 @@ By eqs. 1 and 28 the premium is a straight line in the assets. Put into the vari
 quadratic in the assets, and in the safety constraint, a straight line.
 """
 
-from workbooks.templates.live.lines import CHANCE, FIGURE, Rows, first_of, reason, text
+from workbooks.layout.formulas import first_of, reason, text
+from workbooks.templates.live.lines import CHANCE, FIGURE, Rows
 from workbooks.templates.live.losses import COPY
 from workbooks.templates.live.terms import reinstated
 

@@ -7,27 +7,12 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from workbooks.layout.draft import FIRST_COLUMN, GENERAL, Draft, Entry, Formula, Line, Sheet
+from workbooks.layout.formulas import NONE
 from workbooks.xlsx.addresses import Area, column_letters
 from workbooks.xlsx.values import Cell
 
 AMOUNT, FIGURE, CHANCE = '[>999999999999999]"unl.";[>=1000]#,##0;0.000', "0.000000", "0.000E+00"
-NONE = '""'
 _MOST_ROWS = 500
-
-
-def text(words: str) -> str:
-    """Our own words as a formula's text. Excel takes at most 255 characters between quotes."""
-    return "&".join(f'"{words[start : start + 250]}"' for start in range(0, len(words), 250))
-
-
-def first_of(cases: Sequence[tuple[str, str]], otherwise: str = NONE) -> str:
-    """The formula beside the first condition that holds."""
-    return "".join(f"IF({condition},{value}," for condition, value in cases) + otherwise + ")" * len(cases)
-
-
-def reason(*cells: str) -> str:
-    """The first of these texts that is not empty."""
-    return first_of([(f'{cell}<>""', cell) for cell in cells[:-1]], cells[-1])
 
 
 class Rows:

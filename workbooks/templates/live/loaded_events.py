@@ -4,8 +4,9 @@ The events stay as they are, and the layer is divided by 1 + load. A second recu
 goes with each total. Only the totals below the cover's top are needed, or below the aad if it has no top.
 """
 
+from workbooks.layout.formulas import first_of, text
 from workbooks.templates.live.grids import Grid
-from workbooks.templates.live.lines import CHANCE, Columns, Rows, first_of, text
+from workbooks.templates.live.lines import CHANCE, Columns, Rows
 from workbooks.templates.live.lookups import Reader
 from workbooks.templates.live.losses import COPY
 

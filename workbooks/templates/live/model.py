@@ -10,7 +10,8 @@ from engine.losses.curve import ExceedanceCurve
 from engine.losses.distribution import Distribution
 from engine.losses.sources import Sources
 from workbooks.layout.draft import Draft, Formula, Line
-from workbooks.templates.live.lines import AMOUNT, CHANCE, FIGURE, NONE, Columns, Rows, first_of, text
+from workbooks.layout.formulas import NONE, first_of, text
+from workbooks.templates.live.lines import AMOUNT, CHANCE, FIGURE, Columns, Rows
 from workbooks.templates.live.lookups import Reader
 from workbooks.templates.live.losses import COPY, Gross, Losses
 from workbooks.templates.live.table import Table

@@ -2,7 +2,8 @@
 
 from engine.layers.payout import ROUNDED
 from workbooks.layout.draft import FINE_PERCENT, GENERAL, Draft
-from workbooks.templates.live.lines import FIGURE, first_of, text
+from workbooks.layout.formulas import first_of, text
+from workbooks.templates.live.lines import FIGURE
 from workbooks.templates.programme.slip import number_text
 
 YEARS = 50

@@ -3,8 +3,9 @@
 from engine.programme.rows import key_of
 from engine.programme.wordings import OnPrice
 from workbooks.layout.draft import Draft
+from workbooks.layout.formulas import first_of, reason, text
 from workbooks.templates.live import investment
-from workbooks.templates.live.lines import CHANCE, FIGURE, Rows, first_of, reason, text
+from workbooks.templates.live.lines import CHANCE, FIGURE, Rows
 from workbooks.templates.live.losses import Losses
 from workbooks.templates.live.terms import WEIGHTS
 

@@ -6,19 +6,18 @@ from pathlib import Path
 from engine import Assumptions, EventModel, Layer, YearTable
 from engine.caution import finding
 from engine.checks import InputError
-from engine.losses.curve import ExceedanceCurve
 from engine.losses.discrete import Discrete
-from engine.losses.sources import Sources, SumOfTotals
+from engine.losses.sources import Sources, SumOfTotals, as_model
 from engine.programme.methods import METHODS
 from engine.programme.wordings import OnPrice
 from workbooks.layout.draft import MONEY, Draft, Formula
+from workbooks.layout.formulas import text
 from workbooks.sharing.formulas import file_name
 from workbooks.tables.sources import Reading, file_path, names_file, unwrapped
 from workbooks.tables.stacks import Part, with_each_source
 from workbooks.templates import programme
 from workbooks.templates.live import cautions, checks, figures, implied, payout, prices, terms
 from workbooks.templates.live.events import Events
-from workbooks.templates.live.lines import text
 from workbooks.templates.live.losses import Losses
 from workbooks.templates.live.model import Model
 from workbooks.templates.live.origin import LOWEST, REMARKS, Origin
@@ -43,7 +42,7 @@ _NOT_MATCHED_AGAIN = (
 
 def losses_of(reading: Reading, layers: Sequence[Layer]) -> Losses:
     loss = reading.loss
-    model = loss.model if isinstance(loss, ExceedanceCurve) else loss
+    model = as_model(loss)
     if any(layer.terms.event_limit for layer in layers):
         raise InputError("a live copy cannot follow event_limit=, which applies a layer to each claim: use plain Share")
     if isinstance(model, Sources):

@@ -11,8 +11,8 @@ from engine.layers.cover import model_of, whole_loss
 from engine.layers.terms import in_money
 from engine.losses.sources import Events as Source
 from engine.losses.sources import Sources, as_poisson
+from workbooks.layout.formulas import text
 from workbooks.templates.live.events import Events
-from workbooks.templates.live.lines import text
 from workbooks.templates.live.losses import COPY, Losses
 from workbooks.templates.live.model import Model
 from workbooks.templates.live.totals import total_table

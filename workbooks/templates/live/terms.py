@@ -8,7 +8,8 @@ from engine.layers.terms import LARGEST_FRACTION
 from engine.programme.methods import METHODS
 from engine.programme.rows import key_of
 from workbooks.layout.draft import FINE_PERCENT, GENERAL, Draft, Formula
-from workbooks.templates.live.lines import FIGURE, Rows, first_of, reason, text
+from workbooks.layout.formulas import first_of, reason, text
+from workbooks.templates.live.lines import FIGURE, Rows
 from workbooks.templates.live.losses import Losses
 from workbooks.templates.live.origin import LOWEST
 

@@ -11,7 +11,8 @@ from engine.checks import InputError, show
 from engine.losses.discrete import Discrete
 from engine.programme.layer import Risk
 from workbooks.layout.draft import GENERAL, MONEY, Draft, Formula
-from workbooks.templates.live.lines import CHANCE, FIGURE, NONE, Columns, Rows, text
+from workbooks.layout.formulas import NONE, text
+from workbooks.templates.live.lines import CHANCE, FIGURE, Columns, Rows
 from workbooks.templates.live.losses import COPY, Gross, Losses
 from workbooks.templates.live.terms import reinstated
 from workbooks.xlsx.addresses import column_letters

@@ -6,12 +6,11 @@ It is a sheet of its own because a table's sheet holds nothing else, so that it 
 from collections.abc import Iterable, Sequence
 
 from workbooks.layout.draft import GENERAL, TEXT, Formula, Sheet
-from workbooks.tables.choices import Choice, choices_in, in_quotes
+from workbooks.tables.choices import MOST_HEADERS, Choice, choices_in, in_quotes
 from workbooks.templates.programme.filled import Chooser, Filled
 from workbooks.xlsx.values import Cell, is_blank
 
 NONE = "(none)"
-_HEADERS = 50
 _MEANINGS = {
     "loss": "the amount of each loss",
     "year": "the year of each row",
@@ -44,7 +43,7 @@ def _roles(kind: str) -> list[Choice]:
 def items(kind: str) -> list[str]:
     """Those of LOSS_READ_AS that the sheet shows: the middle cell of each role's three, and then the headers."""
     taken = [f"{kind} columns, part {3 * n + 2}" for n in range(len(_roles(kind)))]
-    return [*taken, *(f"{kind} headers, part {n + 1}" for n in range(_HEADERS))]
+    return [*taken, *(f"{kind} headers, part {n + 1}" for n in range(MOST_HEADERS))]
 
 
 def terms(words: Iterable[Cell], chosen: Iterable[Cell]) -> str:

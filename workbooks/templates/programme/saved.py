@@ -7,9 +7,10 @@ from dataclasses import replace
 from pathlib import Path
 
 from engine import Assumptions, Layer, checks
-from engine.checks import InputError, listed, quote
+from engine.checks import InputError, listed, quote, within
 from engine.notation import syntax
 from engine.notation.contract import assumptions_from, term_settings, terms_from
+from engine.notation.syntax import write_settings
 from engine.programme.assumptions import UNITS
 from engine.programme.layer import quoted_on_line, quoted_on_premium
 from engine.programme.methods import METHODS
@@ -68,7 +69,7 @@ class SavedProgramme:
         return Submission(
             self._text("cedent"),
             self.table("loss_table") if tables else (),
-            ", ".join(f"{name}={value}" for name, value in reading.items()) if shared else text,
+            write_settings(reading) if shared else text,
             [_layer(number, row, of_layers, assumed) for number, row in rows],
             [_as_text(row["name"]) for _, row in rows],
             assumed,
@@ -228,7 +229,7 @@ def _number(name: str, cell: Cell, *, unlimited: bool = False) -> float | None:
 
 def _layer(number: int, row: dict[str, Cell], shared: dict[str, str], assumed: Assumptions) -> Layer:
     """As the add-in has it: an aad of 0 or a share of 100% does not replace one in the text that reads the losses."""
-    try:
+    with within(f"layer {number} on the Inputs sheet"):
         own = {word: _written(word, row[word]) for word in _TERM_WORDS if not is_blank(row.get(word))}
         own = {word: text for word, text in own.items() if (word, text) not in (("aad", "0"), ("share", "1"))}
         if not is_blank(row["rate"]):
@@ -245,5 +246,3 @@ def _layer(number: int, row: dict[str, Cell], shared: dict[str, str], assumed: A
         if money is not None and str(row["quote"]).rstrip().endswith("%"):
             rate = money
         return replace(layer, quote=money) if rate is None else quoted_on_line(layer, rate)
-    except InputError as error:
-        raise InputError(f"in layer {number} on the Inputs sheet, {error}") from None

@@ -39,7 +39,7 @@ def sheet(filled: Filled) -> None:
 
 def headlines(filled: Filled, of_layer: Mapping[str, str], summary: str) -> None:
     """The cautions' short lines for the first sheet: each layer's by their place, and those on no one layer."""
-    page = next(page for page in filled.book.sheets if page.name == "Workings")
+    page = filled.book.sheet_named("Workings")
     page.heading("The cautions in short")
     for place, lines in of_layer.items():
         page.heights[page.row] = 48

@@ -10,9 +10,9 @@ from scipy import special
 from engine.layers.terms import LARGEST_FRACTION
 from engine.rating.ratios import FEW_YEARS, IMMATURE, LEAST_YEARS, SIGNIFICANT, STILL_GROWING, SWAY, TRENDING_YEARS
 from workbooks.layout.draft import FIRST_COLUMN, GENERAL, MONEY, PERCENT, RATIO, Draft, Line, Sheet
-from workbooks.templates.live.lines import first_of
+from workbooks.layout.formulas import first_of, said
 from workbooks.templates.quota_share import headings
-from workbooks.templates.quota_share.faults import Fault, has, percent, said
+from workbooks.templates.quota_share.faults import Fault, has, percent
 from workbooks.xlsx.addresses import LAST_ROW, Area
 from workbooks.xlsx.values import Cell
 

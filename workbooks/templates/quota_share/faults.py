@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from workbooks.layout.draft import GENERAL, Sheet
-from workbooks.templates.live.lines import reason
+from workbooks.layout.formulas import reason, said
 
 FAULT = reason("terms_fault", "table_fault", "model_fault")
 SOUND = FAULT + '=""'
@@ -14,11 +14,6 @@ class Fault(NamedTuple):
     condition: str
     words: str
     """Any part in square brackets is a formula."""
-
-
-def said(words: str) -> str:
-    """Words as a formula."""
-    return ('"' + words.replace("[", '"&').replace("]", '&"') + '"').removeprefix('""&').removesuffix('&""')
 
 
 def percent(formula: str) -> str:

@@ -1,7 +1,7 @@
 """What each column of the pasted table holds, by its heading. One that could bear on the price is never passed over."""
 
 from workbooks.layout.draft import GENERAL, Across
-from workbooks.templates.live.lines import first_of
+from workbooks.layout.formulas import first_of
 from workbooks.templates.quota_share.faults import Fault, has
 
 _KINDS = (

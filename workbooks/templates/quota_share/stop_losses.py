@@ -2,7 +2,7 @@
 
 from engine.layers.terms import LARGEST_FRACTION
 from workbooks.layout.draft import GENERAL, Sheet
-from workbooks.templates.live.lines import first_of
+from workbooks.layout.formulas import first_of
 from workbooks.templates.quota_share.faults import Fault, has
 from workbooks.templates.quota_share.inputs import IS_SHARE, LAYERS
 from workbooks.templates.quota_share.model import FIGURE, excess_lines, figures, load

@@ -4,9 +4,9 @@ import re
 
 from engine.programme.assumptions import written_default
 from workbooks.layout.draft import FINE_PERCENT, GENERAL, MONEY, PERCENT, Across, Down, Draft, Formula, Sheet
-from workbooks.templates.live.lines import NONE, first_of
+from workbooks.layout.formulas import NONE, first_of, said
 from workbooks.templates.quota_share import experience, stop_losses, treaty
-from workbooks.templates.quota_share.faults import FAULT, SOUND, percent, said
+from workbooks.templates.quota_share.faults import FAULT, SOUND, percent
 from workbooks.templates.quota_share.inputs import IS_SHARE, LAYERS
 from workbooks.templates.quota_share.model import ASSUMED, figures, given_or
 from workbooks.xlsx.addresses import Area

@@ -29,7 +29,7 @@ def join(filled: Filled) -> None:
 
 def _named(book: Draft, name: str) -> tuple[Sheet, Area]:
     area = book.area(name)
-    return next(page for page in book.sheets if page.name == area.sheet), area
+    return book.sheet_named(area.sheet), area
 
 
 def _amend(book: Draft, name: str, around: Callable[[str], str]) -> None:
@@ -85,4 +85,4 @@ def _hide_the_book(book: Draft) -> None:
     first = min(line.area().row for key, line in book.lines.items() if key.startswith("book_")) - _BOOK_HEADING_ROWS
     page.heights |= dict.fromkeys(range(first, last.row + 1), 0)
     page.breaks.pop()  # that which started the book's page
-    next(page for page in book.sheets if page.name == "Book").hidden = True
+    book.sheet_named("Book").hidden = True

@@ -3,6 +3,7 @@
 from engine.notation.contract import TERM_WORDS
 from engine.rating.wordings import OnRating
 from workbooks.layout.draft import GENERAL, Formula, Sheet
+from workbooks.layout.formulas import first_of
 from workbooks.templates.programme.filled import Filled
 from workbooks.templates.programme.workings import percent, short
 from workbooks.templates.renewal.cells import SHEETS, calls, each_layer, line_if, listed, paragraph, says
@@ -34,11 +35,6 @@ def sheet(filled: Filled, rated: Rated) -> None:
     _verdict(filled, page)
 
 
-def _first(*cases: tuple[str, str], otherwise: str = '""') -> str:
-    """The text of the first test that holds."""
-    return "".join(f"IF({test},{text}," for test, text in cases) + otherwise + ")" * len(cases)
-
-
 def _unusable(word: str) -> list[tuple[str, str]]:
     """Annual terms or a share in an estimate would be applied again in the price."""
     misplaced = '"Other terms has an annual term or a share, which would apply twice: give it with the layer on Inputs"'
@@ -54,11 +50,11 @@ def _faults(page: Sheet) -> None:
     claims = "LEN(claims_fault)>0", "claims_fault"
     no_ratio = f"NOT({says('profile_terms', 'loss_ratio')})", '"the profile needs its loss ratio, on the Rating sheet"'
     no_history = "has_history=0", '"the Premiums sheet is empty"'
-    paragraph(page, "The claims", "claims_fault", Formula(f"=IFERROR({_first(*_unusable('claims'))},{_UNREADABLE})"))
+    paragraph(page, "The claims", "claims_fault", Formula(f"=IFERROR({first_of(_unusable('claims'))},{_UNREADABLE})"))
     for key, fault in (
-        ("burn", _first(claims, no_history, otherwise=burning_cost("refusal"))),
-        ("fit", _first(claims, otherwise=fit_table("refusal"))),
-        ("exposure", _first(*_unusable("profile"), no_ratio, otherwise=profile_reading("refusal"))),
+        ("burn", first_of([claims, no_history], burning_cost("refusal"))),
+        ("fit", first_of([claims], fit_table("refusal"))),
+        ("exposure", first_of([*_unusable("profile"), no_ratio], profile_reading("refusal"))),
     ):
         formula = Formula(f"=IFERROR({fault},{_UNREADABLE})", [[""]])
         paragraph(page, f"The {ESTIMATES[key]}", f"{key}_fault", formula)
@@ -113,7 +109,7 @@ def _unweighted() -> str:
             f'"the {name} has a weight but no figure, because "&{because}&". Failing that, move that weight, {instead}"'
         )
         cases.append((f"AND(N({{{key}_weight}})>0,NOT(ISNUMBER({{{key}_loss}})))", text))
-    return _first(*cases)
+    return first_of(cases)
 
 
 def _rounded(amount: str) -> str:
@@ -172,7 +168,7 @@ def _layers_moved(filled: Filled) -> str:
 def _cautions(filled: Filled, rated: Rated, page: Sheet) -> None:
     page.heading("Cautions")
     burnt = ("LEN(burn_fault)=0", burning_cost("table cautions"))
-    claims = _first(("LEN(fit_fault)=0", fit_table("cautions")), burnt)
+    claims = first_of([("LEN(fit_fault)=0", fit_table("cautions")), burnt])
     paragraph(page, "The claims and the fit", "claims_cautions", Formula(f"={claims}", [[rated.fit_table("cautions")]]))
     profile = f'=IF(LEN(exposure_fault)=0,{profile_reading("cautions")},"")'
     paragraph(page, "The profile", "profile_cautions", Formula(profile, [[rated.profile_reading("cautions")]]))
@@ -243,11 +239,11 @@ def _verdict(filled: Filled, page: Sheet) -> None:
         for title, why in zip(titles, each_layer(filled, "unselected"), strict=True)
     ]
     no_layer = "SUM(layer_used)=0", '"there is no layer: type one on the Inputs sheet"'
-    paragraph(page, "The first with no selected loss", "unselected", Formula("=" + _first(no_layer, *layers)))
+    paragraph(page, "The first with no selected loss", "unselected", Formula("=" + first_of([no_layer, *layers])))
     refusal = f'=IF(LEN(unselected)>0,"",IFERROR({loss_match("refusal")},{_UNREADABLE}))'
     paragraph(page, "Why no model matches", "match_fault", Formula(refusal, [[""]]))
     unmatched = '"Not priced: no model gives the losses selected on the Rating sheet, because "&match_fault&"."'
-    unpriced = _first(("LEN(unselected)>0", '"Not priced: "&unselected&"."'), ("LEN(match_fault)>0", unmatched))
+    unpriced = first_of([("LEN(unselected)>0", '"Not priced: "&unselected&"."'), ("LEN(match_fault)>0", unmatched)])
     paragraph(page, "Why nothing is priced", "unpriced", Formula("=" + unpriced))
     missing = [line_if(f"LEN({key}_fault)>0", f'"No {name}: "&{key}_fault') for key, name in ESTIMATES.items()]
     for title, why in zip(titles, each_layer(filled, "unfitted"), strict=True):
