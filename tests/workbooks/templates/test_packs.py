@@ -130,7 +130,7 @@ def test_motor(run, follow):
     assert f"{3 * moved:.4g}m xs {2 * moved:.4g}m" in str(quote)
     assert "once it has risen by more than 10%" in str(offer)
     book.write(book.area("own_factors")._replace(height=1, width=3), [[None, 1.5, 1.25]])
-    book.calculate()
+    book.set(own_factor_attachments=[2e6])
     assert book["burn_losses"][0] == pytest.approx(burning_cost([links[0], 1.5, 1.25, *links[3:], shown[9]]), rel=1e-4)
 
 

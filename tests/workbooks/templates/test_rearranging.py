@@ -129,7 +129,7 @@ def disturbances(table):
             [("insert_row", last + 1), ("write", last + 1, column, [[0.5]])],
             [("delete_row", top + 1)],
             [("delete_column", column)],
-            [("sort_down", f"{cell(top, 2)}:{cell(last, 13 if table.sheet == 'Rating' else 6)}", 0)],
+            [("sort_down", f"{cell(top, 2)}:{cell(last, 6)}", 0)],
             [("write", top, column, [["a lot"]])],
         )
     )
@@ -140,7 +140,7 @@ TEMPLATES = {
     "kreps-fund": ("loss_means", "risk_free", "premium"),
     "marginal-surplus": ("shares", "target_return", "premium"),
     "butsic-tower": ("limits", "insurer_capital", "book_cv"),
-    "renewal": ("fit_weights", "claims_trend", "burn_losses"),
+    "renewal": ("own_factor_attachments", "claims_trend", "burn_losses"),
 }
 
 
@@ -153,7 +153,8 @@ def test_a_table_that_the_formulas_cannot_follow_fails(request, template, name):
     with user.after(lone.sheet, [("insert_row", lone.row)]):
         assert (user.first_line(), user.book[TEMPLATES[name][2]]) == ("All checks pass", before)
     for sheet, steps in disturbances(table):
-        user.assert_fails(sheet, steps)
+        if (name, steps[0][0]) != ("renewal", "sort_down"):  # its factors go by attachment, in any order
+            user.assert_fails(sheet, steps)
 
 
 def test_a_log_of_deals_that_is_sorted_with_its_formulas_or_added_to_fails(office, template):
@@ -222,22 +223,36 @@ def test_a_solved_fund_still_says_that_its_checks_pass(run, template):
     assert named(load(Path("fund-simulated.xlsx").read_bytes(), values=True), "checks_pass").value is True
 
 
-def test_a_renewal_says_that_its_weights_did_not_move_with_its_layers(host, template):
+def selected_by_layer(book):
+    return {title: loss for title, loss in zip(book["layer_titles"], book["selected_losses"], strict=True) if title}
+
+
+def test_a_renewals_weights_and_own_figures_and_factors_go_with_their_layers(host, template):
     user = Hands(host, template("renewal"))
-    top = user.book.area("limits").row
-    assert user.book["checks_pass"]
-    assert "Weights" not in user.book["general_shown"]
-    for steps in ([("sort_down", f"B{top}:K{top + 2}", 2)], [("delete_row", top)]):
+    book, top = user.book, user.book.area("limits").row
+    book.set(business="liability", profile_factors="20%", own_losses=[None, None, 2e5])
+    plain = selected_by_layer(book)
+    book.set(own_factor_attachments=[None, None, 1e6], own_factors=[None, None, 1.3])
+    before, rows = selected_by_layer(book), f"B{top}:S{top + 2}"
+    assert (before["5m xs 5m"], before["3m xs 2m"]) == (2e5, plain["3m xs 2m"])
+    assert before["1m xs 1m"] != plain["1m xs 1m"]
+    above = [[2e6, 1e7, *[None] * 13, 5e4]]
+    for steps, gone, new in (
+        ([("sort_down", rows, 2)], "", {}),
+        ([("delete_row", top + 1)], "3m xs 2m", {}),
+        ([("delete_row", top + 1), ("insert_row", top), ("write", top, 3, above)], "3m xs 2m", {"2m xs 10m": 5e4}),
+        ([("paste", rows, f"B{top + 2}", True)], "", {}),
+    ):
         with user.after("Inputs", steps):
-            assert "Weights: they stay in their rows" in user.book["general_shown"], steps
-            assert not user.book["checks_pass"], steps
+            kept = {title: loss for title, loss in before.items() if title != gone}
+            assert selected_by_layer(book) == pytest.approx(kept | new), steps
+            assert user.first_line() == "All checks pass", steps
 
 
-def test_a_renewal_passes_again_once_a_deleted_layers_weights_are_cleared(host, template):
+@pytest.mark.parametrize("attachments", [[None], [1.5e6], [1e6, 1e6]], ids=["blank", "no layer's", "twice"])
+def test_development_factors_that_are_not_one_layers_fail(host, template, attachments):
     user = Hands(host, template("renewal"))
-    with user.after("Inputs", [("delete_row", user.book.area("limits").row + 2)]):
-        assert user.first_line().startswith("FAIL")
-        first = user.book.area("burn_weights")
-        host.ask("write", first.sheet, first.row + 2, first.column, [["", "", ""]])
-        user.book.calculate()
-        assert user.first_line() == "All checks pass"
+    user.book.set(business="liability", profile_factors="20%", own_factor_attachments=[1e6], own_factors=[1.3])
+    assert user.first_line() == "All checks pass"
+    user.book.set(own_factor_attachments=attachments)
+    assert user.first_line().startswith("FAIL")

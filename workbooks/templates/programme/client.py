@@ -79,7 +79,7 @@ def _open_ended(offered: offer.Offered) -> bool:
 def _quotes_by_formula(saved: SavedProgramme) -> str:
     book = saved.book
     if book.defined("quotes"):
-        areas = [saved.layer_column(key) for key in QUOTE_KEYS if book.defined(LAYER_COLUMNS[key][0])]
+        areas = [saved.layer_column(key) for key in QUOTE_KEYS if book.defined(LAYER_COLUMNS[key].name)]
     else:
         limits = saved.layer_column("limit")
         areas = [limits._replace(column=limits.column + _FORMAT_1_QUOTES)]

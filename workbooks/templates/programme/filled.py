@@ -11,7 +11,7 @@ from engine.programme.assumptions import UNITS, never_set
 from engine.programme.blend import weights_of
 from engine.programme.layer import line_of
 from engine.programme.methods import METHODS
-from workbooks.layout.draft import FINE_PERCENT, MONEY, PERCENT, TEXT, Draft
+from workbooks.layout.draft import FINE_PERCENT, MONEY, PERCENT, TEXT, Draft, Limits
 from workbooks.templates.programme import long_tail
 from workbooks.templates.programme.submission import Submission
 from workbooks.xlsx.addresses import Area
@@ -40,6 +40,18 @@ class Chooser(NamedTuple):
     """What that says at first."""
 
 
+class LayerColumn(NamedTuple):
+    """A column of the layers on the Inputs sheet."""
+
+    name: str
+    label: str
+    form: str
+    limits: Limits | None
+    example: str
+    """What stands above its heading."""
+    width: float
+
+
 class Filled:
     """Sheets `watch` cells and add to `words`, `tables` and `checks`, and the Checks sheet is made from those."""
 
@@ -57,6 +69,8 @@ class Filled:
         self.checks: list[tuple[str, str]] = []
         self.other_terms: Sequence[str] = ("event_limit", "of_premium")
         """The columns, beyond `TERM_KEYS`, that are terms of the price."""
+        self.own_columns: dict[str, LayerColumn] = {}
+        """By their keys, those that a template adds to the layers. Their values are in `layers`."""
         self.switched = book.template == "renewal"
         """Whether the long tail's inputs show, and count, only under `LIABILITY`."""
         book.names["riskload_unbound"] = "1"

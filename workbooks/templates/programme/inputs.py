@@ -1,5 +1,6 @@
 """The Inputs sheet: the submission, the layers, and the assumptions."""
 
+from collections.abc import Callable
 from dataclasses import fields
 
 from engine import Assumptions
@@ -9,45 +10,60 @@ from engine.programme.methods import METHODS
 from engine.programme.rows import key_of
 from workbooks.layout.draft import FINE_PERCENT, GENERAL, OPTIONAL, PERCENT, TEXT, Limits, Sheet
 from workbooks.templates.programme import slip
-from workbooks.templates.programme.filled import Filled
+from workbooks.templates.programme.filled import Filled, LayerColumn
 from workbooks.xlsx.addresses import Area, column_letters
 
 _PART = Limits(0, 1, optional=True)
 _MEANINGS = {f.name: f.metadata["meaning"] for f in fields(Assumptions)}
 _OF_METHODS = {f.name for method in METHODS for f in fields(method)}
-LAYER_COLUMNS: dict[str, tuple[str, str, str, Limits | None]] = {
-    "limit": ("limits", "Limit", "money", OPTIONAL),
-    "attachment": ("attachments", "Attachment", "money", OPTIONAL),
-    "aad": ("aads", "Aggregate deductible", "money", OPTIONAL),
-    "aal": ("aals", "Aggregate limit", "money", OPTIONAL),
-    "reinstatements": ("reinstatements", "Reinstatements", GENERAL, None),
-    "rate": ("reinstatement_rates", "At rate", "0%", None),
-    "share": ("shares", "Share", PERCENT, _PART),
-    "quote_rate": ("quote_rates", "Quote, as a rate on line", FINE_PERCENT, Limits(0, 5, optional=True)),
-    "quote": ("quotes", "or as money, for the share", "money", OPTIONAL),
-    "premium_rate": ("premium_rates", "or as a rate on premium", FINE_PERCENT, _PART),
-    "event_limit": ("event_limits", "Event limit, or unlimited", "money", None),
-    "of_premium": ("of_premiums", "A stop loss in % of this premium", "money", OPTIONAL),
-    "expiring": ("expiring_layers", "Expiring layer", TEXT, None),
+_RATE = Limits(0, 5, optional=True)
+LAYER_COLUMNS = {
+    key: LayerColumn(*column)
+    for key, column in {
+        "limit": ("limits", "Limit", "money", OPTIONAL, "such as 5,000,000. Blank is unlimited", 12),
+        "attachment": ("attachments", "Attachment", "money", OPTIONAL, "where it starts, such as 4,000,000", 12),
+        "aad": ("aads", "Aggregate deductible", "money", OPTIONAL, "kept each year, such as 1,000,000", 11),
+        "aal": ("aals", "Aggregate limit", "money", OPTIONAL, "the most a year, such as 9,000,000", 11),
+        "reinstatements": (
+            "reinstatements",
+            "Reinstatements",
+            GENERAL,
+            None,
+            "how many, such as 2. Blank is unlimited and free",
+            14,
+        ),
+        "rate": ("reinstatement_rates", "At rate", "0%", None, "such as 100%", 8),
+        "share": ("shares", "Share", PERCENT, _PART, "ours, such as 25%", 7),
+        "quote_rate": (
+            "quote_rates",
+            "Quote, as a rate on line",
+            FINE_PERCENT,
+            _RATE,
+            "over the limit, such as 12%",
+            10,
+        ),
+        "quote": ("quotes", "or as money, for the share", "money", OPTIONAL, "upfront, such as 600,000", 11),
+        "premium_rate": ("premium_rates", "or as a rate on premium", FINE_PERCENT, _PART, "for 100%, such as 2.5%", 9),
+        "event_limit": (
+            "event_limits",
+            "Event limit, or unlimited",
+            "money",
+            None,
+            "if per risk, such as 9,000,000",
+            11,
+        ),
+        "of_premium": ("of_premiums", "A stop loss in % of this premium", "money", OPTIONAL, "such as 50,000,000", 11),
+        "expiring": (
+            "expiring_layers",
+            "Expiring layer",
+            TEXT,
+            None,
+            "last year's, with its quote, such as 5m xs 4m at 17% ROL",
+            24,
+        ),
+    }.items()
 }
-"""Each column's defined name, label, format and limits, by its key. Those after the quotes are new in format 3."""
-_EXAMPLES = {
-    "name": "optional, such as Layer 1",
-    "limit": "such as 5,000,000. Blank is unlimited",
-    "attachment": "where it starts, such as 4,000,000",
-    "aad": "kept each year, such as 1,000,000",
-    "aal": "the most a year, such as 9,000,000",
-    "reinstatements": "how many, such as 2. Blank is unlimited and free",
-    "rate": "such as 100%",
-    "share": "ours, such as 25%",
-    "quote_rate": "over the limit, such as 12%",
-    "quote": "upfront, such as 600,000",
-    "premium_rate": "for 100%, such as 2.5%",
-    "event_limit": "if per risk, such as 9,000,000",
-    "of_premium": "such as 50,000,000",
-    "expiring": "last year's, with its quote, such as 5m xs 4m at 17% ROL",
-}
-"""What stands above each column's heading."""
+"""By their keys. Those after the quotes are new in format 3."""
 _PLAIN = {
     "brokerage": "the broker's part of every premium, such as 10%",
     "expenses": "our own costs, as a part of every premium, such as 3%",
@@ -74,11 +90,19 @@ _PLAIN = {
 QUOTE_KEYS = ("quote_rate", "quote", "premium_rate")
 
 
+def layer_columns(filled: Filled) -> dict[str, LayerColumn]:
+    """A template's own come before the last, which is wide and seldom used, so that a laptop's screen shows them."""
+    *first, last = LAYER_COLUMNS.items()
+    return dict([*first, *filled.own_columns.items(), last])
+
+
 def sheet(
-    filled: Filled, subtitle: str = "Paste the losses on the Losses sheet, or type a model there, in A1."
+    filled: Filled,
+    subtitle: str = "Paste the losses on the Losses sheet, or type a model there, in A1.",
+    beneath_layers: Callable[[Filled, Sheet], None] | None = None,
 ) -> None:
     given = filled.given
-    page = filled.book.sheet("Inputs", "Inputs", subtitle, 22, [12, 12, 11, 11, 14, 8, 7, 10, 11, 9, 11, 11, 24])
+    page = filled.book.sheet("Inputs", "Inputs", subtitle, 22, [each.width for each in layer_columns(filled).values()])
     page.heading("The submission")
     slip.text_input(
         page, "Cedent", "cedent", given.cedent, "the insurer whose treaty this is, such as Example Insurance"
@@ -93,6 +117,8 @@ def sheet(
     slip.text_input(page, "How to read your book", "book_reading", given.book_reading, hint)
     filled.words |= {"reading": given.reading, "book_reading": given.book_reading}
     _layers(filled, page)
+    if beneath_layers:
+        beneath_layers(filled, page)
     _assumptions(filled, page)
     slip.inputs(filled, page)
 
@@ -100,13 +126,14 @@ def sheet(
 def _layers(filled: Filled, page: Sheet) -> None:
     page.heading("The layers")
     page.heights[page.row] = 40
-    for column, key in enumerate(("name", *LAYER_COLUMNS), start=2):
-        page.put(page.row, column, _EXAMPLES[key], "example")
+    every = layer_columns(filled)
+    for column, example in enumerate(("optional, such as Layer 1", *(each.example for each in every.values())), 2):
+        page.put(page.row, column, example, "example")
     page.row += 1
     table = page.down(filled.count, slot="slot")
     names = table.line("name", "Name", filled.padded(filled.given.names), TEXT, "input text")
     filled.book.names["layer_names"] = names.area()
-    for key, (name, label, form, limits) in LAYER_COLUMNS.items():
+    for key, (name, label, form, limits, *_) in every.items():
         values = filled.padded([layer[key] for layer in filled.layers])
         style = "input text" if form == TEXT else "input"
         line = table.line(key, label, values, filled.money if form == "money" else form, style, limits)
@@ -115,7 +142,7 @@ def _layers(filled: Filled, page: Sheet) -> None:
     premium, amounts = filled.book.area("of_premiums"), filled.book.area("limits")._replace(width=4)
     page.marked.append((amounts, f"=N(${column_letters(premium.column)}{premium.row})>0", "percent"))
     ways = "+".join(f"ISNUMBER({{{key}:}})" for key in QUOTE_KEYS)
-    columns = [f"{{{key}:}}" for key in ("name", *LAYER_COLUMNS)]
+    columns = [f"{{{key}:}}" for key in ("name", *every)]
     level = "".join(f",ROWS({column})=ROWS({columns[0]})" for column in columns[1:])
     read = f"AND(SUM({{typed:}})=COUNTA({','.join(columns)})-{len(columns)}{level})"
     filled.checks += [

@@ -109,7 +109,7 @@ def _arguments(filled: Filled, table: Across) -> None:
     table.line(
         "sent_attachment", "Attachment", "=IF(AND({used}=1,LEN({c_attachment})=0),0,{c_attachment})", filled.money
     )
-    table.line("sent_limit", LAYER_COLUMNS["limit"][1], "={c_limit}", filled.money)
+    table.line("sent_limit", LAYER_COLUMNS["limit"].label, "={c_limit}", filled.money)
     table.line("sent_quote", "Quote", "={c_quote}", filled.money)
     table.line("sent_expiring", "Expiring", '=IF({used}=1,{expiring}&"","")', GENERAL, "fitted value")
     page.heights[page.row] = 72

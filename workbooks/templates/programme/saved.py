@@ -90,7 +90,7 @@ class SavedProgramme:
 
     def left_behind(self) -> list[str]:
         """A note for whoever builds a new workbook from the inputs."""
-        areas = [self.layer_column(key) for key in LAYER_COLUMNS if self.book.defined(LAYER_COLUMNS[key][0])]
+        areas = [self.layer_column(key) for key in LAYER_COLUMNS if self.book.defined(LAYER_COLUMNS[key].name)]
         areas += [self._area(f"assumed_{name}") for name in UNITS if self.book.defined(f"assumed_{name}")]
         cells = [Area(area.sheet, *place) for area in areas for place in area.places()]
         fixed = listed([f"{cell.sheet}!{cell.cells}" for cell in cells if self.book.formula(cell)])
@@ -100,7 +100,7 @@ class SavedProgramme:
         ]
 
     def layer_column(self, key: str) -> Area:
-        return self._area(reach_name(key) if self.book.defined(reach_name(key)) else LAYER_COLUMNS[key][0])
+        return self._area(reach_name(key) if self.book.defined(reach_name(key)) else LAYER_COLUMNS[key].name)
 
     def _area(self, name: str) -> Area:
         target = self.book.defined(name)

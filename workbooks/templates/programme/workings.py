@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from workbooks.layout.draft import GENERAL, PERCENT, Across, Formula
 from workbooks.templates.programme import slip
 from workbooks.templates.programme.filled import TERM_KEYS, Filled
-from workbooks.templates.programme.inputs import LAYER_COLUMNS
+from workbooks.templates.programme.inputs import LAYER_COLUMNS, layer_columns
 
 _MAY_BE_TEXT = ("reinstatements", "rate", "event_limit", "expiring")
 
@@ -17,12 +17,11 @@ def sheet(filled: Filled) -> None:
     table = page.across(range(1, filled.count + 1))
     table.line("number", "Layer", list(table.positions), GENERAL, "header")
     table.line("slot", "Its row, from the headings", "=MIN({number}+1,ROWS({name:}))", GENERAL)
-    table.line(
-        "typed", "Cells filled", f"=COUNTA({','.join(f'{{{key}}}' for key in ('name', *LAYER_COLUMNS))})", GENERAL
-    )
+    cells = ",".join(f"{{{key}}}" for key in ("name", *layer_columns(filled)))
+    table.line("typed", "Cells filled", f"=COUNTA({cells})", GENERAL)
     book.names["layer_used"] = table.line("used", "In use", "=IF(COUNTA({limit},{attachment})>0,1,0)", GENERAL).area()
     for key in ("limit", "attachment", *TERM_KEYS):
-        _, label, form, _ = LAYER_COLUMNS[key]
+        _, label, form, *_ = LAYER_COLUMNS[key]
         # Some programs hand a blank cell to a function as 0, which "" never is.
         table.line(f"c_{key}", label, f'=IF(ISBLANK({{{key}}}),"",{{{key}}})', money if form == "money" else form)
     _amounts(filled, table)
@@ -97,7 +96,7 @@ def _names(table: Across) -> None:
     page, names = table.sheet, table.sheet.book.names
     for key in ("limit", "attachment", "aad", "aal"):
         amount = f"IF({{in_percent}}=1,{percent(f'N({{{key}}})')},{short(f'N({{{key}}})')})"
-        table.line(f"t_{key}", LAYER_COLUMNS[key][1], f'=IF({{used}}=1,{amount},"")', GENERAL)
+        table.line(f"t_{key}", LAYER_COLUMNS[key].label, f'=IF({{used}}=1,{amount},"")', GENERAL)
     table.line(
         "by_year", "Named by its annual terms", "={aggregate}*(1-{in_percent})*IF(N({attachment})=0,1,0)", GENERAL
     )

@@ -19,6 +19,7 @@ from workbooks.templates.renewal import (
     reasons,
     sample,
     selection,
+    weights,
 )
 from workbooks.templates.renewal.cells import SHEETS
 from workbooks.templates.renewal.rated import Rated
@@ -29,10 +30,10 @@ def draft(functions: Functions) -> Draft:
     rated = Rated(functions)
     filled = Filled(Draft("renewal", programme.FORMAT), functions, sample.submission(rated.model))
     filled.other_terms = ()  # an event limit is in the burning cost, since the matched model has no events
+    weights.add_columns(filled)
     summary.sheet(filled)
-    inputs.sheet(
-        filled, "The layers, the quotes and the assumptions. Each layer's loss is selected on the Rating sheet."
-    )
+    subtitle = "Type the layers and the quotes. Once the Rating sheet has the estimates, give each layer its weights."
+    inputs.sheet(filled, subtitle, weights.estimates)
     rating.sheet(filled, rated)
     development.sheet(filled)
     experience.sheet(filled, rated)

@@ -27,9 +27,8 @@ def sheet(book: Draft) -> None:
             "On the Rating sheet, replace the sample's trends, premium, thresholds, loss ratio and cap. Where a "
             "message asks for a term, such as years= or reported=, fill in its cell there, or else add it to "
             "Other terms.",
-            "Give each layer weights that total 100%, or type your own figure, which replaces them. A weight on an "
-            "estimate that is n/a stops the pricing: it is never passed to the others.",
-            "List the lowest layer first. Weights and your own figures go by row: if layers move, set them again.",
+            "In each layer's row on the Inputs sheet, give it weights that total 100%, or type your own figure, which "
+            "replaces them. A weight on an estimate that is n/a stops the pricing: it is never passed to the others.",
             "Select each loss for 100% and before annual terms. The aggregate deductible and limit, the "
             "reinstatements and the share are applied once, in the price. So are any growth, covers that inure and "
             "other losses. An event limit is applied in the burning cost.",

@@ -64,7 +64,7 @@ def _basis() -> str:
         "fit": '"&family_used&IF(fit_basis="predictive"," predictive","")&" fit',
         "exposure": "exposure",
     }
-    used = [f'IF(SUMPRODUCT({{by_weights:}},{{{key}_weight:}})>0,", {name}","")' for key, name in names.items()]
+    used = [f'IF(SUMPRODUCT({{by_weights:}},{{shown_{key}_weight:}})>0,", {name}","")' for key, name in names.items()]
     sources = "&".join([*used, 'IF(SUM({has_own:})>0,", judgement","")'])
     premiums = f'IF(N(premium_trend)*has_history=0,"",", and on premium "&{percent("N(premium_trend)")})'
     trended = f'" Trend "&{percent("N(claims_trend)")}&" a year"&{premiums}&"."'

@@ -125,9 +125,7 @@ _HIDDEN_IF = {"profile_curve": LIABILITY, "profile_factors": f"NOT({LIABILITY})"
 
 
 def sheet(filled: Filled, rated: Rated) -> None:
-    subtitle = (
-        "Paste the Claims, Premiums and Profile sheets, and type the layers on Inputs. Then select each loss here."
-    )
+    subtitle = "Paste the Claims, Premiums and Profile sheets, and type the layers on Inputs. Then set the rating here."
     page = filled.book.sheet("Rating", "Rating", subtitle, 21, [11.5] * 10)
     page.portrait = True
     common.status_line(page)
@@ -147,9 +145,8 @@ def sheet(filled: Filled, rated: Rated) -> None:
 def _layers(filled: Filled, rated: Rated, page: Sheet) -> None:
     names, money = filled.book.names, filled.money
     page.heading("Each layer's expected loss, for 100%, after any index clause and before annual terms")
-    page.put(page.row, 2, "Weight: how much each estimate counts, such as 50%. Each layer's must total 100%.", "unit")
-    page.put(page.row + 1, 2, "Or your own figure: an expected loss, such as 400,000, in place of the weights.", "unit")
-    page.row += 2
+    page.put(page.row, 2, "Type the weights, or your own figure, in each layer's row on the Inputs sheet.", "unit")
+    page.row += 1
     table = page.down(filled.count)
     table.line("", "Layer", "={title}", GENERAL, "label")
     formulas = {
@@ -161,15 +158,9 @@ def _layers(filled: Filled, rated: Rated, page: Sheet) -> None:
         figures = calls(filled, for_layer(key, call), rated.estimates[key])
         names[f"{key}_losses"] = area = table.line(f"{key}_loss", label, figures, money).area()
         filled.watch(ESTIMATES[key], area)
-    for n, key in enumerate(ESTIMATES):
-        weights = filled.padded([row[n] or None for row in sample.WEIGHTS])
-        label = f"Weight on {formulas[key][0].lower()}"
-        area = table.line(f"{key}_weight", label, weights, "0%", limits=Limits(0, 1, optional=True)).area()
-        names[f"{key}_weights"] = area
-        filled.watch(label.lower(), area)
-    names["own_losses"] = own = table.line(
-        "own_loss", "Or your own figure", filled.padded([]), money, limits=OPTIONAL
-    ).area()
+    for key, column in filled.own_columns.items():
+        shown = f'=IF({{used}}*LEN({{{key}}})=0,"",{{{key}}})'
+        own = table.line(f"shown_{key}", column.label, shown, money if column.form == "money" else column.form).area()
     chosen = f'IF(LEN({{unselected}})>0,"{MISSING}",IF(LEN({{own_loss}})>0,{{own_loss}},{{weighted}}))'
     selected = table.line("selected", "Selected loss", f'=IF({{used}}=0,"",{chosen})', money, "answer")
     names["selected_losses"] = selected.area()
@@ -178,11 +169,10 @@ def _layers(filled: Filled, rated: Rated, page: Sheet) -> None:
     table.line(
         "", "After all terms, for the share", '=IF(LEN({priced_expected_loss})=0,"",{priced_expected_loss})', money
     )
-    filled.watch("own figures", own)
     first = f"LEN(${column_letters(own.column)}{own.row})>0"
     page.dimmed.append((own._replace(column=own.column - len(ESTIMATES), width=len(ESTIMATES)), f"={first}"))
     beside = "SUMPRODUCT({spare_own:})=0"
-    filled.checks.append(("Each figure of your own on the Rating sheet is beside a layer", beside))
+    filled.checks.append(("Each figure of your own is beside a layer", beside))
 
 
 def _inputs(filled: Filled, page: Sheet) -> None:

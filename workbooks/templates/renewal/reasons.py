@@ -20,10 +20,6 @@ from workbooks.templates.renewal.rated import (
 
 _UNREADABLE = '"an input on the Rating sheet or among the layers is an error, or is not a number"'
 _UNREAD = "a pasted table has stray cells far from the rest: clear them, or raise the room for gaps on the Checks sheet"
-_BY_ROW = (
-    '"they stay in their rows, but layers seem to have been sorted or deleted: '
-    "list the lowest layer first, then check each one's weights, own figure and factors, and clear any spare ones\""
-)
 
 
 def sheet(filled: Filled, rated: Rated) -> None:
@@ -96,7 +92,7 @@ def _by_layer(filled: Filled, rated: Rated, page: Sheet) -> None:
 def _unweighted() -> str:
     """A missing estimate's weight is never passed to the others, since that would be a selection nobody made."""
     weights = ",".join(f"N({{{key}_weight}})" for key in ESTIMATES)
-    instead = "or type your own figure, on the Rating sheet"
+    instead = "or type your own figure, on the Inputs sheet"
     cases = [
         (f"SUM({weights})=0", f'"it has no weights. Give it some, {instead}"'),
         (f"MIN({weights})<0", '"a weight is below 0"'),
@@ -154,17 +150,6 @@ def _layer_cautions() -> list[tuple[str, str, str]]:
     ]
 
 
-def _layers_moved(filled: Filled) -> str:
-    """The condition that they seem to have been sorted, or that one was deleted and left its weights behind."""
-    falls = (
-        f"AND({{used@{n}}}*{{used@{n + 1}}}=1,N({{attachment@{n}}})>N({{attachment@{n + 1}}}))"
-        for n in range(1, filled.count)
-    )
-    weights = "+".join(f"SUM({{{key}_weight:}})" for key in ESTIMATES)
-    deleted = f"AND(ROWS({{limit:}})<{filled.count + 2},{weights}>SUM(layer_used)+1E-9)"
-    return f"OR({deleted},{','.join(falls)})"
-
-
 def _cautions(filled: Filled, rated: Rated, page: Sheet) -> None:
     page.heading("Cautions")
     burnt = ("LEN(burn_fault)=0", burning_cost("table cautions"))
@@ -197,8 +182,6 @@ def _cautions(filled: Filled, rated: Rated, page: Sheet) -> None:
         '"the covers that inure apply to it after the losses are selected, so the top layer is reached by '
         'claims above the tower, where it is extrapolated: set its cap with care"'
     )
-    page.labelled("The layers have left their weights", "layers_moved", Formula(f"={_layers_moved(filled)}"), "fixed")
-    filled.checks.append(("The layers are lowest first, and none was deleted without its weights", "NOT(layers_moved)"))
     found = [
         (f"AND(has_claims*has_history=1,{other_premium})", "Claims", which),
         ("LEN(claims_cautions)>0", "Claims", "claims_cautions"),
@@ -210,7 +193,6 @@ def _cautions(filled: Filled, rated: Rated, page: Sheet) -> None:
         (poisson, "Claims", '"count=negbin needs a fit, and there is none, so the count that is priced is Poisson"'),
         ("LEN(profile_cautions)>0", "Profile", "profile_cautions"),
         (unlike, "Profile", scale),
-        ("layers_moved", "Weights", _BY_ROW),
         ("LEN(inuring_covers)>0", "Model", inured),
         ("LEN(match_cautions)>0", "Model", "match_cautions"),
     ]
