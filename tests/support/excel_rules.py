@@ -19,7 +19,7 @@ _OF_ONE_VALUE = (
     *("ABS", "ATANH", "CHAR", "DAY", "EXACT", "EXP", "FIND", "FIXED", "INT", "ISBLANK", "ISERROR", "ISNUMBER"),
     *("ISTEXT", "LEFT", "LEN", "LN", "LOG10", "MID", "MONTH", "NA", "NORMSDIST", "NORMSINV", "NOT", "PI", "REPT"),
     *("RIGHT", "ROUND", "ROUNDDOWN", "ROUNDUP", "SEARCH", "SINH", "SQRT", "SUBSTITUTE", "TRIM", "YEAR"),
-    *("LOWER", "_xlfn.ISFORMULA", "_xlfn.NUMBERVALUE"),
+    *("LOWER", "MOD", "_xlfn.UNICODE", "_xlfn.FORMULATEXT", "_xlfn.ISFORMULA", "_xlfn.NUMBERVALUE"),
 )
 """Inside SUMPRODUCT, or in an array formula, these take each value of a range in turn."""
 _CHOOSING = ("IF", "IFERROR", "CHOOSE", "N", "T")

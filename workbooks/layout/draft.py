@@ -25,6 +25,7 @@ FORMAT_VERSION = 1
 MONEY, DECIMAL, RATIO, PERCENT, FINE_PERCENT = "#,##0", "#,##0.00", "0.0000", "0.0%", "0.00%"
 TEXT, GENERAL = "@", "General"
 LABEL_COLUMN, FIRST_COLUMN = 2, 3
+LONGEST_FORMULA = 8192
 
 _REFERENCE = re.compile(r"\{([a-z]\w*)(@\d+|<|>|:|\.\.)?\}")
 
@@ -36,6 +37,8 @@ class Formula:
     text: str
     known: Sequence[Sequence[Cell]] | None = None
     array: bool = False
+    once: bool = False
+    """Whether it has no twin to check it: it is too slow to work out twice, or sharing rewrites its value."""
 
 
 @dataclass(frozen=True)
@@ -137,6 +140,8 @@ class Sheet:
     portrait: bool = False
     """Whether it prints upright on one page, however wide or long."""
     hidden: bool = False
+    protected: bool = False
+    """With no password."""
     long: bool = False
     """Whether it is long columns of workings under four rows of headings. Only its start is printed."""
     digits: int = 15

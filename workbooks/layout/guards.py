@@ -5,16 +5,20 @@ right and be wrong. These conditions come from the draft itself, and so cover ev
 """
 
 import math
+import re
 from collections.abc import Iterable, Iterator
 from itertools import groupby
 from typing import NamedTuple
 
 from workbooks.layout.draft import Down, Draft, Entry, Formula, Sheet
+from workbooks.layout.twins import TWINS, has_twin
 from workbooks.xlsx.addresses import Area
 
 GUARDS = "riskload guards"
 """The name of the sheet that holds them."""
 Place = tuple[int, int]
+_OURS = re.compile(r"[A-Z]+_[A-Z_]+(?=\()")
+"""None of Excel's own functions has an underscore."""
 _MOST_TESTS = 40
 """In one formula, which keeps it well within Excel's length."""
 
@@ -25,22 +29,23 @@ class Guard(NamedTuple):
     condition: str
 
 
-def guards(book: Draft, home: Sheet, verdict: str, frozen: str) -> Iterator[Guard]:
-    """They are written for the sheet `home`. A formula that uses the name `verdict` is left out, to avoid a circle.
+def guards(book: Draft, verdict: str, frozen: str) -> Iterator[Guard]:
+    """A formula that uses the name `verdict` is left out, to avoid a circle.
 
     While the condition `frozen` holds, formulas that need the add-in are values.
     """
     named = {(area.sheet, *place) for area in book.names.values() if isinstance(area, Area) for place in area.places()}
     for sheet in book.sheets:
-        if sheet is home:
+        if sheet.name in (GUARDS, TWINS):
             continue
         for table in sheet.input_tables():
             first = sheet.cells[table.top, table.first_column].value
             fault = f"the table that starts with {first} has had cells inserted, deleted, moved or sorted, or added to"
-            yield from _all(sheet, fault, _table(table, home))
+            yield from _all(sheet, fault, _table(table))
         yield from _all(sheet, "an input, or its label, was moved, deleted or changed", _lone_inputs(sheet))
         fixed = {place: entry for place, entry in sheet.cells.items() if not entry.is_input}
         yield from _all(sheet, "a formula was typed over or deleted", _formulas(sheet, fixed, verdict, frozen))
+        yield from _all(sheet, "a call of the add-in was pasted over", _calls(sheet, frozen))
         unnamed = {place: entry for place, entry in fixed.items() if (sheet.name, *place) not in named}
         yield from _all(sheet, "a number that is not an input was changed", _constants(sheet, unnamed))
 
@@ -51,7 +56,7 @@ def _all(sheet: Sheet, fault: str, conditions: Iterable[str]) -> Iterator[Guard]
         yield Guard(f"On {sheet.name}, {fault}", f"AND({','.join(tests[start : start + _MOST_TESTS])})")
 
 
-def _table(table: Down, home: Sheet) -> Iterator[str]:
+def _table(table: Down) -> Iterator[str]:
     """Each input is in its row and under its heading, and nothing is typed beneath the last."""
     sheet, top, foot = table.sheet, table.top, table.top + table.count + 1
     for column in range(table.first_column, table.column):
@@ -63,21 +68,12 @@ def _table(table: Down, home: Sheet) -> Iterator[str]:
             cell, entry = Area(sheet.name, row, column), sheet.cells[row, column]
             if entry.is_input:
                 yield f"ROW({cell})-ROW({heading})={row - top},COLUMN({cell})=COLUMN({heading})"
-            else:
-                yield from _unsorted(cell, entry, home)
+            elif entry.value is not None and not isinstance(entry.value, Formula):
+                yield _equal(cell, entry.value)
         if sheet.cells[foot - 1, column].is_input:
             last, below = Area(sheet.name, foot - 1, column), sheet.cells.get((foot, column))
             filled = int(below is not None and below.value is not None)
             yield f"COUNTA({last._replace(height=2)})=COUNTA({last})+{filled}"
-
-
-def _unsorted(cell: Area, entry: Entry, home: Sheet) -> Iterator[str]:
-    """Sorting takes a formula along with its references to other sheets, which are then another row's."""
-    if not isinstance(entry.value, Formula):
-        yield from [] if entry.value is None else [_equal(cell, entry.value)]
-    elif entry.value.known is None:
-        meant = home.book.resolve(entry.value.text[1:], home, entry.position)
-        yield f"IFERROR({cell}=({meant}),ISERROR({cell}))"
 
 
 def _equal(cell: Area, value: object) -> str:
@@ -107,6 +103,13 @@ def _formulas(sheet: Sheet, cells: dict[Place, Entry], verdict: str, frozen: str
             test = f"ROWS({area})*COLUMNS({area})-SUMPRODUCT(1-_xlfn.ISFORMULA({area}))={area.height * area.width}"
             test = test if area.height * area.width > 1 else f"_xlfn.ISFORMULA({area})"
             yield f"OR({frozen},{test})" if calls else test
+
+
+def _calls(sheet: Sheet, frozen: str) -> Iterator[str]:
+    """One that has no twin still names its function, which is the same in every language."""
+    for place, entry in sheet.cells.items():
+        if isinstance(entry.value, Formula) and not has_twin(entry) and (call := _OURS.search(entry.value.text)):
+            yield f'OR({frozen},ISNUMBER(SEARCH("{call[0]}",_xlfn.FORMULATEXT({Area(sheet.name, *place)}))))'
 
 
 def _constants(sheet: Sheet, cells: dict[Place, Entry]) -> Iterator[str]:

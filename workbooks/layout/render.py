@@ -10,7 +10,7 @@ import xlsxwriter
 
 from engine.checks import InputError
 from workbooks.layout import charts
-from workbooks.layout.draft import Draft, Entry, Formula, Limits, Sheet
+from workbooks.layout.draft import LONGEST_FORMULA, Draft, Entry, Formula, Limits, Sheet
 from workbooks.layout.styles import ALERTS, MARKS, STYLES
 from workbooks.xlsx.addresses import Area, cell_name
 from workbooks.xlsx.calculation import Calculator
@@ -19,7 +19,7 @@ from workbooks.xlsx.sheet_xml import SheetXml, escaped
 from workbooks.xlsx.values import Cell, error_name
 
 _PRINTED_ROWS, _PRINTED_COLUMNS = 40, 16
-_LONGEST_FORMULA, _LONGEST_TEXT = 8192, 32_767
+_LONGEST_TEXT = 32_767
 _STAND_IN = re.compile(r"<f>(\d+)</f>")
 _EMPTY_TEXT = re.compile(r'><f(?<!"str"><f)[^>]*>[^<]*</f><v></v>')
 """XlsxWriter saves a formula that gives "" as having no value at all, so such cells are marked as text."""
@@ -62,7 +62,7 @@ def written(draft: Draft, values: Values) -> bytes:
 
 def _resolved(draft: Draft, sheet: Sheet, entry: Entry) -> str:
     text = draft.resolve(entry.value.text, sheet, entry.position)
-    if len(text) > _LONGEST_FORMULA:
+    if len(text) > LONGEST_FORMULA:
         raise InputError(f"a formula on {sheet.name} would be too long for Excel: use fewer layers, or years")
     return text
 
@@ -194,6 +194,8 @@ class _Writer:
                 charts.drawn(self._book, self._draft, chart),
                 {"description": chart.title, "y_offset": 4},
             )
+        if sheet.protected:
+            page.protect(options=dict.fromkeys(("format_cells", "format_columns", "format_rows", "objects"), True))
         if sheet.hidden:
             page.hide()
         if sheet.prompt:

@@ -31,7 +31,7 @@ from workbooks.tables.model import (
 )
 from workbooks.tables.premium.trend import full_years, target_of
 from workbooks.tables.reading import require_terms_apply, wanted_rows
-from workbooks.tables.sources import Source, is_empty, naming_all_missing, path_in, table_in
+from workbooks.tables.sources import Source, is_empty, naming_all_missing, table_in
 from workbooks.tables.text import Account, parted
 
 _OF_HISTORY = (
@@ -76,10 +76,6 @@ class Submission:
         if by.cape_cod and not self.fitted:
             told.append("Each year gains its unreported share of all years' loss cost (Cape Cod)")
         return told
-
-
-def is_file(source: Source) -> bool:
-    return path_in(source) is not None
 
 
 def read_submission(claims: Source, history: Source | None, terms: Mapping[str, str]) -> Submission:

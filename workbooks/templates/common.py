@@ -5,6 +5,7 @@ from collections.abc import Sequence
 
 from numpy.polynomial import legendre
 
+from workbooks.layout import twins
 from workbooks.layout.draft import (
     FINE_PERCENT,
     GENERAL,
@@ -107,16 +108,20 @@ def checks_sheet(draft: Draft, checks: Sequence[tuple[str, str]], frozen: str = 
 
 
 def _guards_sheet(draft: Draft, frozen: str) -> None:
+    twins.protect_largest(draft)
+    replaced, cell = twins.add_sheet(draft, _VERDICT)
+    found = list(guards(draft, _VERDICT, frozen))
     sheet = draft.sheet(GUARDS, "Guards", "What the Checks sheet tests of each cell's place.", 100, [10])
     sheet.hidden = True
-    found = list(guards(draft, sheet, _VERDICT, frozen))
     table = sheet.down(len(found))
     table.line("guard_fault", "What has happened, if it fails", [guard.fault for guard in found], GENERAL, "label")
     # They hold as the workbook is written, and are slow to work out over long columns.
     tests = [Formula(f"=IF(IFERROR({guard.condition},FALSE),0,1)", [[0]]) for guard in found]
     table.line("guard_fails", "Fails", tests, GENERAL)
-    first = '=IF(SUM({guard_fails:})=0,"",INDEX({guard_fault:},MATCH(1,{guard_fails:},0)))'
-    sheet.figure("The first that fails", "disturbed", first, GENERAL)
+    sheet.labelled("The first cell that is unlike its twin", "first_replaced", replaced, "value")
+    unlike = f'IF(first_replaced=0,"",{cell}&" no longer holds its own formula")'
+    first = f"=IF(SUM({{guard_fails:}})=0,{unlike},INDEX({{guard_fault:}},MATCH(1,{{guard_fails:}},0)))"
+    sheet.labelled("The first that fails", "disturbed", Formula(first, [[""]]), "value")
 
 
 def _within(area: Area, limits: Limits, headed: bool) -> str:

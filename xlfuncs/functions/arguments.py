@@ -54,6 +54,7 @@ TermsText = Annotated[
 Reading = Annotated[Terms, Arg(reading_terms, 'How to read a table of losses, such as "years=10000".', "")]
 TransformText = Annotated[str, word('Text such as "ph(r=0.589)" or "lps(load=20%)". Blank is no transform.', "")]
 Item = Annotated[str | None, word("The label of the one figure wanted. Blank gives the whole table.")]
+Items = Annotated[cells.Rows, raw("A figure's label, or a list of labels. Blank gives the whole table.")]
 Amount = Annotated[Real, array("An amount of the year's gross loss.")]
 RiskTolerance = Annotated[float, number("The risk tolerance: 1 gives the expected loss, and less gives more.")]
 LossMean = Annotated[Real, array("The mean of the loss.")]

@@ -14,11 +14,11 @@ from engine.programme.book.impact import BOOK_ROWS, Book, BookImpact
 from engine.programme.book.years import YearBook
 from workbooks.tables.sources import Reading, split_terms
 from xlfuncs.functions import cells
-from xlfuncs.functions.arguments import raw
+from xlfuncs.functions.arguments import Items, raw
 from xlfuncs.functions.assumptions import AssumptionCells, read_assumptions
 from xlfuncs.functions.declare import Arg, function
 from xlfuncs.functions.figures import entry, pick
-from xlfuncs.functions.items import Items, has_parts, in_parts, labels_in
+from xlfuncs.functions.items import has_parts, in_parts, labels_in
 from xlfuncs.functions.loss_cache import reading_of
 from xlfuncs.functions.programme import BLANK, CATEGORY, LayerTerms, LossCells, Quotes, read_layers, shaped
 

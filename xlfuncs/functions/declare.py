@@ -17,6 +17,7 @@ from engine.checks import InputError
 from engine.notation.contract import terms_from
 from workbooks.tables.sources import split_terms
 from xlfuncs.functions import cells
+from xlfuncs.functions.items import has_parts, in_parts, labels_in, one_by_one
 from xlfuncs.functions.loss_cache import loss_from
 
 Function = Callable[..., Any]
@@ -75,14 +76,19 @@ class Declaration(Description):
     def _terms(self) -> Arg | None:
         return next((a.arg for a in self.arguments if a.arg.read in (contract_terms, reading_terms)), None)
 
+    @cached_property
+    def _takes_one_item(self) -> bool:
+        return any(a.name == "item" and a.spills for a in self.arguments)
+
     def call(self, given: tuple[Any, ...], named: dict[str, Any]) -> Any:
         if len(given) > len(self._names) or (named and not set(named) <= set(self._names[len(given) :])):
             raise TypeError(f"{self.name} takes ({', '.join(self._names)}), each at most once")
-        values, ranges = {}, []
-        for place, argument in enumerate(self.arguments):
+        values, ranges = dict(zip(self._names, given, strict=False), **named), []
+        if self._takes_one_item and has_parts(wanted := labels_in(cells.rows_of("item", values.get("item")))):
+            return self._in_parts(values, wanted)
+        for argument in self.arguments:
             name = argument.name
-            value = given[place] if place < len(given) else named.get(name)
-            values[name] = value = argument.arg.read(name, value, argument.blank)
+            values[name] = value = argument.arg.read(name, values.get(name), argument.blank)
             if type(value) is np.ndarray and argument.spills:
                 ranges.append(argument)
         try:
@@ -92,6 +98,18 @@ class Declaration(Description):
                 return cells.to_sheet(self._spill(values, ranges) if ranges else self.body(**values))
         except (OverflowError, ZeroDivisionError):
             raise InputError("the inputs are too large or too small to compute with: check their sizes") from None
+
+    def _in_parts(self, values: dict[str, Any], wanted: list[str | None]) -> Any:
+        """A column for each place in the arguments that are ranges of numbers or words."""
+        del values["item"]
+        spilling = {argument.name for argument in self.arguments if argument.spills}
+        ranges = {name: cells.rows_of(name, value) for name, value in values.items() if name in spilling}
+        tables = {name: cells.FrozenRows(value) for name, value in values.items() if name not in spilling}
+
+        def ask(*given: Any) -> Any:
+            return self.call((), tables | dict(zip((*ranges, "item"), given, strict=True)))
+
+        return in_parts(wanted, one_by_one(ask), "No answer", (), **ranges)
 
     def _spill(self, values: dict[str, Any], ranges: list[Argument]) -> Any:
         arrays = {argument.name: values[argument.name] for argument in ranges}

@@ -8,19 +8,19 @@ The parts of an item that is a table are its cells, row by row.
 
 import re
 from collections.abc import Callable, Collection, Sequence
-from typing import Annotated, Any
+from functools import partial
+from typing import Any
 
 from engine import checks
 from engine.checks import InputError
 from workbooks.xlsx.values import Cell, is_blank
 from xlfuncs.functions import cells
-from xlfuncs.functions.arguments import raw
-from xlfuncs.functions.figures import UNAVAILABLE
+from xlfuncs.functions.figures import UNAVAILABLE, entry
 
-Items = Annotated[cells.Rows, raw("A figure's label, or a list of labels. Blank gives the whole table.")]
 Ask = Callable[..., Any]
 """The worksheet function again, given the layers' ranges and then an item."""
 
+_MISSING = "n/a"
 _PART = re.compile(r"(.+), part ([1-9]\d{0,2})")
 _PIECE = re.compile(r".{1,240}#{0,5}", re.DOTALL)
 """No later piece starts with #, as an error does."""
@@ -49,7 +49,7 @@ def in_parts(
             whole = ask(*given, text)
         except InputError as error:
             whole = f"{failure}: {error}"
-        found = [cell for row in whole for cell in row] if isinstance(whole, list) else _cut(str(whole), room[text])
+        found: list[Cell] = _cut(whole, room[text]) if isinstance(whole, str) else _cells(cells.rows_of(text, whole))
         found += [""] * room[text]
         return {label: found[number - 1] for label, (own, number) in parts.items() if own == text}
 
@@ -72,11 +72,32 @@ def _figures(ask: Ask, given: Sequence[Cell], labels: list[str]) -> dict[str, Ce
     if not labels:
         return {}
     try:
-        values = [row[0] for row in ask(*given, [*labels, None])]  # the blank makes even one label a list
+        values = _cells(ask(*given, [*labels, None]))  # the blank makes even one label a list
     except InputError:
-        values = [UNAVAILABLE] * len(labels)
-    shown = ("n/a" if isinstance(value, str) and value.startswith(UNAVAILABLE) else value for value in values)
-    return dict(zip(labels, shown, strict=False))
+        values = [_MISSING] * len(labels)
+    return dict(zip(labels, values, strict=False))
+
+
+def _cells(table: cells.Rows) -> list[Cell]:
+    every = (cell for row in table for cell in row)
+    return [_MISSING if isinstance(cell, str) and cell.startswith(UNAVAILABLE) else cell for cell in every]
+
+
+def one_by_one(ask: Ask) -> Ask:
+    """For a function that takes a single item, one that also takes a list of figures."""
+
+    def figure(given: Sequence[Cell], label: str) -> Cell:
+        if isinstance(found := ask(*given, label), list):
+            raise InputError(f"{label} is a table, and so comes only in parts")
+        return found
+
+    def asked(*arguments: Any) -> Any:
+        *given, item = arguments
+        if isinstance(item, str):
+            return ask(*arguments)
+        return [[entry(partial(figure, given, label))] for label in item if label]
+
+    return asked
 
 
 def _cut(text: str, count: int) -> list[str]:

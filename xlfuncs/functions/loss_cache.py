@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 from engine import Assumptions, Layer, LayerPrice, price_programme
 from engine.layers.cover import AnyLoss
 from engine.programme.assumptions import never_set
-from workbooks.tables.sources import Reading, build_loss, files_in, unwrapped
+from workbooks.tables.sources import Reading, Source, build_loss, files_in, path_in, unwrapped
 from xlfuncs.functions import cells
 
 MOST_KEPT = 16
@@ -71,6 +71,11 @@ def _entry(value: Any, options: dict[str, str], default_basis: str | None) -> _E
         while len(_kept) > MOST_KEPT or (len(_kept) > 1 and sum(kept.size for kept in _kept.values()) > MOST_BYTES):
             _kept.popitem(last=False)
     return entry
+
+
+def content_of(source: Source | None) -> Any:
+    """Something that changes whenever one table's cells do, or the file that it names."""
+    return _state(path) if (path := path_in(source)) else _fingerprint(source)[0] or object()
 
 
 def _fingerprint(source: Any) -> tuple[Any, int]:

@@ -21,12 +21,12 @@ from engine.programme.rows import FIGURES, LONG_TAIL, QUOTE_FIGURES, ROWS, TECHN
 from workbooks.tables.sources import split_terms
 from workbooks.xlsx.values import Cell
 from xlfuncs.functions import cells, notes
-from xlfuncs.functions.arguments import LOSS, UNLIMITED, Attachments, Limits, raw
+from xlfuncs.functions.arguments import LOSS, UNLIMITED, Attachments, Items, Limits, raw
 from xlfuncs.functions.assumptions import AssumptionCells, read_assumptions
 from xlfuncs.functions.declare import Arg, function
 from xlfuncs.functions.expiring import Renewed
 from xlfuncs.functions.figures import entry, pick
-from xlfuncs.functions.items import Items, has_parts, in_parts, labels_in
+from xlfuncs.functions.items import has_parts, in_parts, labels_in
 from xlfuncs.functions.loss_cache import prices_of, reading_of
 
 CATEGORY = "riskload: layers"

@@ -67,6 +67,7 @@ def BURNING_COST(
     from the largest after trend and then blank: id, year, amount as listed, trend factor, as-if amount, and the
     amount in 100% of the layer, which is after any scale= or inuring= and before annual terms.
     With development=triangle in the terms, "age to age" is the layer's chain ladder, which age_to_age= overwrites.
+    A list of items with parts, as in PRICE_PROGRAMME, gives a column for each layer.
     """
     if asks_refusal(item):
         return refusal(lambda: _burning_cost(claims, history, attachment, limit, terms, "expected loss"))
@@ -186,7 +187,8 @@ def FIT_TABLE(
     number seen of that size or more, and the number fitted), "100 points" (those, with the last repeated to fill 100
     rows), "contagion" (the count's, for LOSS_MATCH), "least threshold" (above which no claim is missing), "cautions"
     (one text: on the claims, and on the family if one is named), "read as", and "refusal" (why there is no fit, or no
-    expected loss for the layer, or empty).
+    expected loss for the layer, or empty). A list of items with parts, as in PRICE_PROGRAMME, gives a column for each
+    layer.
     """
 
     def compared() -> Comparison:

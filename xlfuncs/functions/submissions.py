@@ -1,13 +1,11 @@
 """A submission with its terms, and its fits side by side, for the worksheet functions and the command alike."""
 
-import hashlib
 import math
-import pickle
 from collections.abc import Callable, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from functools import partial
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 from engine import Layer, Terms, checks, loss_ep
 from engine.checks import InputError, show
@@ -19,15 +17,26 @@ from engine.rating.fit import Fit, fit_claims, other_thresholds, require_per_cla
 from engine.rating.likelihoods import FAMILIES
 from workbooks.tables.choices import without_events
 from workbooks.tables.sources import Source, split_terms
-from workbooks.tables.submission import SUBMISSION_WORDS, Submission, is_file, read_submission
+from workbooks.tables.submission import SUBMISSION_WORDS, Submission, read_submission
 from xlfuncs.functions.figures import UNAVAILABLE, entry
+from xlfuncs.functions.loss_cache import content_of
 
+T = TypeVar("T")
 RATING_WORDS = (*SUBMISSION_WORDS, "count", "develop")
 PREDICTIVE = "predictive loss"
 LAYER_ROWS = ("expected loss", "90% low", "90% high", PREDICTIVE)
 _PARAMETERS = ("alpha", "shape", "scale", "mu", "sigma")
-_MOST_KEPT = 4
-_kept: dict[bytes, Submission] = {}
+_MOST_KEPT, _MOST_FITS = 4, 200
+Fits = dict[tuple[float, str, str, bool], Fit | InputError]
+
+
+class _Kept(NamedTuple):
+    claims: Source
+    found: Submission | InputError
+    fits: Fits
+
+
+_kept: dict[Any, _Kept] = {}
 
 
 class Request(NamedTuple):
@@ -39,6 +48,8 @@ class Request(NamedTuple):
     develop: bool
     adjusting: dict[str, str]
     """The terms that adjust each claim, which only a burning cost takes."""
+    fits: Fits
+    """Those already made of this submission."""
 
     def fit(self, threshold: float, family: str) -> Fit:
         require_per_claim(self.terms)
@@ -49,10 +60,30 @@ class Request(NamedTuple):
             raise InputError(
                 "a fitted model does not say which claims share an event: to fit each, use event_limit=unlimited"
             )
+        if (key := (threshold, family, self.counting, self.develop)) not in self.fits:
+            if len(self.fits) > _MOST_FITS:
+                self.fits.clear()
+            self.fits[key] = _or_refusal(partial(self._fit, threshold, family))
+        return _unless_refused(self.fits[key])
+
+    def _fit(self, threshold: float, family: str) -> Fit:
         listing, history = self.submission.listing, self.submission.history
         if late := self.submission.development.triangle:
             history = with_late_claims(listing, history, threshold)
         return fit_claims(listing, threshold, family, history, self.counting, self.develop or late)
+
+
+def _or_refusal(work: Callable[[], T]) -> T | InputError:
+    try:
+        return work()
+    except InputError as error:
+        return error
+
+
+def _unless_refused(found: T | InputError) -> T:
+    if isinstance(found, InputError):
+        raise found.with_traceback(None)
+    return found
 
 
 def fit_request(claims: Source, history: Source | None, terms: str) -> Request:
@@ -69,24 +100,28 @@ def request_of(claims: Source, history: Source | None, terms: str) -> Request:
     adjusting = {word: options.pop(word) for word in ADJUSTING_WORDS if word in options}
     given = terms_from(contract)
     by_claim = given.event_limit == math.inf  # no event is held to anything, so the claims can simply be read apart
-    submission = _read(claims, history, options, by_claim)
-    return Request(submission, replace(given, event_limit=None) if by_claim else given, count, develop, adjusting)
+    _, found, fits = _read(claims, history, options, by_claim)
+    given = replace(given, event_limit=None) if by_claim else given
+    return Request(_unless_refused(found), given, count, develop, adjusting, fits)
 
 
-def _read(claims: Source, history: Source | None, options: dict[str, str], by_claim: bool) -> Submission:
-    """Ranges are kept by content, because a sheet asks for one figure a cell. A file is read each time."""
-    key = None
-    if not any(source is not None and is_file(source) for source in (claims, history)):
-        with suppress(pickle.PicklingError, TypeError, AttributeError):
-            key = hashlib.sha256(pickle.dumps((claims, history, options, by_claim))).digest()
-    submission = _kept.pop(key, None) if key else None
-    if submission is None:
-        submission = read_submission(claims, history, without_events(claims, options) if by_claim else options)
-    if key:
-        _kept[key] = submission
-        if len(_kept) > _MOST_KEPT:
-            del _kept[next(iter(_kept))]
-    return submission
+def _read(claims: Source, history: Source | None, options: dict[str, str], by_claim: bool) -> _Kept:
+    """Kept by content, because a sheet asks for many figures of one submission.
+
+    A refusal is kept only for the rest of one call's items, since a locked file can open later and yet be unchanged.
+    """
+
+    def read() -> Submission:
+        return read_submission(claims, history, without_events(claims, options) if by_claim else options)
+
+    key = content_of(claims), content_of(history), tuple(options.items()), by_claim
+    kept = _kept.pop(key, None)
+    if kept is None or (isinstance(kept.found, InputError) and kept.claims is not claims):
+        kept = _Kept(claims, _or_refusal(read), {})
+    _kept[key] = kept
+    if len(_kept) > _MOST_KEPT:
+        del _kept[next(iter(_kept))]
+    return kept
 
 
 @dataclass(frozen=True)
@@ -97,17 +132,9 @@ class Comparison:
     threshold: float
     layer: Layer | None
     families: Sequence[str] = tuple(FAMILIES)
-    _fits: dict[tuple[float, str], Fit | InputError] = field(default_factory=dict)
 
     def fit(self, family: str, threshold: float | None = None) -> Fit:
-        if (key := (self.threshold if threshold is None else threshold, family)) not in self._fits:
-            try:
-                self._fits[key] = self.request.fit(*key)
-            except InputError as error:
-                self._fits[key] = error
-        if isinstance(found := self._fits[key], InputError):
-            raise InputError(str(found))
-        return found
+        return self.request.fit(self.threshold if threshold is None else threshold, family)
 
     def fitted(self) -> list[Fit]:
         """The families that can be fitted. If none can, it is refused."""

@@ -95,7 +95,7 @@ def test_per_risk(run, follow):
     assert book["exposure_losses"][0] == pytest.approx(exposed * 64.7e6 / 51_786_000)
     shown = book.read(book.area("as_if_claims"))
     assert [row[4] for row in shown if row[4]] == pytest.approx(sorted(as_if, reverse=True))
-    assert [row[6] for row in shown[:9]] == pytest.approx(np.clip(np.sort(as_if)[::-1][:9] - 2e6, 0, 3e6))
+    assert [row[7] for row in shown[:9]] == pytest.approx(np.clip(np.sort(as_if)[::-1][:9] - 2e6, 0, 3e6))
     assert book["priced_quote_premium"][:3] == pytest.approx([0.019 * 64.7e6, 0.016 * 64.7e6, 0.56e6])
     assert "Event limit: only the burning cost allows for it" in str(quote)
     assert [layer.terms.event_limit for layer in SavedProgramme(Path("treaty.xlsx")).submission().layers][:2] == [

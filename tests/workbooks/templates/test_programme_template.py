@@ -163,12 +163,13 @@ def test_a_refused_layer_is_named_on_the_first_sheet_beside_the_others(run, host
     assert "unlimited xs 9: not priced: the mean" in str(sheets["Quote"])
 
 
-def test_four_cells_at_most_hand_the_losses_to_the_addin(template):
+@pytest.mark.parametrize(
+    ("name", "table", "most"), [("programme", "loss", 4), ("renewal", "claims", 6), ("renewal", "profile", 3)]
+)
+def test_few_cells_hand_a_pasted_table_to_the_addin(template, name, table, most):
     ours = Vocabulary(DECLARATIONS)
-    texts = [
-        formula if isinstance(formula, str) else formula[1] for formula in formulas(template("programme")).values()
-    ]
-    assert 0 < sum(ours.called_in(text) and "loss_table" in text for text in texts) <= 4
+    texts = [formula if isinstance(formula, str) else formula[1] for formula in formulas(template(name)).values()]
+    assert 0 < sum(ours.called_in(text) and f"{table}_table" in text for text in texts) <= most
 
 
 def test_the_first_sheet_says_why_the_losses_cannot_be_read_and_a_layers_bad_terms_spare_the_others(host, template):

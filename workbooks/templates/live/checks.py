@@ -40,10 +40,10 @@ def sheet(filled: Filled) -> Sheet:
 def _table(page: Sheet, word: str, name: str, rows: Sequence[Sequence[Cell]]) -> str:
     """Add a table's counts and totals, now and as sent, and give the condition that it has changed."""
     count = sum(cell is not None for row in rows for cell in row)
-    totals = [watch.Total("Cells filled", f"{word}_cells", count), *watch.of_table(name, f"{word}_table", rows)]
+    totals = [watch.Total.of("Cells filled", f"{word}_cells", count), *watch.of_table(page.book, word, name, rows)]
     table = page.down(len(totals))
     table.line("", f"{name} sheet", [total.label for total in totals], GENERAL, "label")
-    table.line(f"{word}_now", "Now", [Formula(f"={total.formula}", [[total.value]]) for total in totals], GENERAL)
+    table.line(f"{word}_now", "Now", [total.formula for total in totals], GENERAL)
     table.line(f"{word}_sent", "As sent", [total.value for total in totals], GENERAL)
     corner = rows[0][0] if rows[0] and isinstance(rows[0][0], str) else None
     first = page.labelled("Its first cell's text, as sent", f"{word}_corner", corner, "long value", span=4)

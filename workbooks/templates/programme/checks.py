@@ -63,10 +63,10 @@ def _totals(filled: Filled, page: Sheet) -> None:
     page.heading("Totals of the inputs, by which a shared copy notices a change")
     sums = [watch.of_cells(label, *cells) for label, cells in filled.numbers.items()]
     for word, (name, rows) in filled.tables.items():
-        sums += watch.of_table(name, f"{word}_table", rows)
+        sums += watch.of_table(filled.book, word, name, rows)
     table = page.down(len(sums))
     table.line("", "Inputs", [total.label for total in sums], GENERAL, "label")
-    table.line("now", "Now", [Formula(f"={total.formula}", [[total.value]]) for total in sums], GENERAL)
+    table.line("now", "Now", [total.formula for total in sums], GENERAL)
     then = table.line("then", "When priced", [None] * len(sums), GENERAL)
     page.cells[then.place(1)].value = Formula("=ISTEXT(TERMS(0))*{now:}", [[total.value] for total in sums], array=True)
     joined = "".join(f"{value if isinstance(value, str) else ''}|" for value in filled.words.values())

@@ -7,6 +7,7 @@ from collections.abc import Iterable, Sequence
 
 from workbooks.layout.draft import GENERAL, TEXT, Formula, Sheet
 from workbooks.tables.choices import MOST_HEADERS, Choice, choices_in, in_quotes
+from workbooks.templates.programme.blocks import part
 from workbooks.templates.programme.filled import Chooser, Filled
 from workbooks.xlsx.values import Cell, is_blank
 
@@ -42,8 +43,8 @@ def _roles(kind: str) -> list[Choice]:
 
 def items(kind: str) -> list[str]:
     """Those of LOSS_READ_AS that the sheet shows: the middle cell of each role's three, and then the headers."""
-    taken = [f"{kind} columns, part {3 * n + 2}" for n in range(len(_roles(kind)))]
-    return [*taken, *(f"{kind} headers, part {n + 1}" for n in range(MOST_HEADERS))]
+    taken = [part(f"{kind} columns", 3 * n + 2) for n in range(len(_roles(kind)))]
+    return [*taken, *(part(f"{kind} headers", n + 1) for n in range(MOST_HEADERS))]
 
 
 def terms(words: Iterable[Cell], chosen: Iterable[Cell]) -> str:

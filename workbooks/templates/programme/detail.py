@@ -6,6 +6,7 @@ from collections.abc import Mapping, Sequence
 from engine.programme.rows import key_of
 from workbooks.layout.draft import GENERAL, MONEY, PERCENT, Across, Formula, Sheet
 from workbooks.templates.programme import results
+from workbooks.templates.programme.blocks import Block
 from workbooks.templates.programme.filled import MISSING, Filled
 from workbooks.xlsx.addresses import Area
 from workbooks.xlsx.values import Cell
@@ -20,18 +21,18 @@ def sheet(filled: Filled) -> None:
     page.row += 1
     table = page.across(range(1, filled.count + 1))
     header(table)
-    _figures(filled, table, "priced", "price", results.PRICED, "{used}*all_read=1")
+    _figures(filled, table, "priced", results.PRICE, results.PRICED, "{used}*all_read=1")
     page.heading(CHANGES_HEADING)
     header(table)
-    _figures(filled, table, "change", "price", results.CHANGES, "{used}*all_read=1")
+    _figures(filled, table, "change", results.PRICE, results.CHANGES, "{used}*all_read=1")
     _about_all(filled, page)
     page.breaks.append(page.row)
     _notes(filled, page)
     page.breaks.append(page.row)
     page.heading("Against your book, if there is one on the Book sheet")
     header(table)
-    _figures(filled, table, "book", "joined", results.AGAINST_BOOK, "{used}*all_read*book_cells>0")
-    basis = Formula(f'=IF(all_read*book_cells>0,{results.text("joined", "notes")},"")')
+    _figures(filled, table, "book", results.JOINED, results.AGAINST_BOOK, "{used}*all_read*book_cells>0")
+    basis = Formula(f'=IF(all_read*book_cells>0,{results.JOINED.text("notes", 1)},"")')
     labelled_text(page, "How they are joined", "book_basis", basis, 4 if filled.given.own_book else 2)
     totals = [Formula(f'=IFERROR({{read_{period}_year_total@1}},"{MISSING}")') for period in results.RETURN_PERIODS]
     gross_curve(filled, page, totals)
@@ -56,9 +57,9 @@ def row(filled: Filled, table: Across, word: str, label: str, unit: str, values:
     filled.book.names[key] = table.line(key, label, values, filled.format(unit), style).area()
 
 
-def _figures(filled: Filled, table: Across, word: str, block: str, units: Mapping[str, str], wanted: str) -> None:
+def _figures(filled: Filled, table: Across, word: str, block: Block, units: Mapping[str, str], wanted: str) -> None:
     for label, unit in units.items():
-        result = f"{{{block}_{key_of(label)}}}"
+        result = block.cell(label)
         shown = f'IFERROR(IF(LEN({result})=0,"",{result}),"{MISSING}")'
         row(filled, table, word, label, unit, f'=IF({wanted},{shown},"")')
 
@@ -69,7 +70,7 @@ def _notes(filled: Filled, page: Sheet) -> None:
     notes = filled.padded([notes] if isinstance(notes, str) else notes[0], "")
     for n, note in enumerate(notes, start=1):
         page.put(page.row, 2, Formula(f"={{title@{n}}}"), "top label")
-        text = f"IF(ISERROR({{terms@{n}}}),{{terms@{n}}},{results.text('price', 'notes', n)})"
+        text = f"IF(ISERROR({{terms@{n}}}),{{terms@{n}}},{results.PRICE.text('notes', n)})"
         paragraph(page, Formula(f'=IF({{used@{n}}}*all_read=1,{text},"")'), 3 if n <= len(filled.layers) else 1, note)
     filled.book.names["layer_notes"] = Area(page.name, page.row - filled.count, 3, filled.count)
 
@@ -93,10 +94,10 @@ def _about_all(filled: Filled, page: Sheet) -> None:
     page.heading("The whole programme")
     labelled_text(page, "Cautions", "cautions", Formula("=" + results.whole("cautions")), 8, filled.cautions)
     labelled_text(page, "Matched assumptions", "matched", Formula('=match_result&""'), 2, filled.matched)
-    labelled_text(page, "The losses are", "loss_kind", Formula("=" + results.text("read", "kind")), 1)
-    adjusted = f'=IF(COUNT(priced_expected_loss)>0,{results.text("read", "adjustments")},"")'
+    labelled_text(page, "The losses are", "loss_kind", Formula("=" + results.READ.text("kind", 1)), 1)
+    adjusted = f'=IF(COUNT(priced_expected_loss)>0,{results.READ.text("adjustments", 1)},"")'
     labelled_text(page, "Before any layer", "loss_adjustments", Formula(adjusted), 1, filled.read("adjustments"))
-    labelled_text(page, "Read as", "read_as", Formula("=" + results.text("read", "all")), 6, filled.read("all"))
+    labelled_text(page, "Read as", "read_as", Formula("=" + results.READ.text("all", 1)), 6, filled.read("all"))
 
 
 def gross_curve(filled: Filled, page: Sheet, totals: Sequence[Cell]) -> None:

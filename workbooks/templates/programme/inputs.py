@@ -165,7 +165,6 @@ def _assumptions(filled: Filled, page: Sheet) -> None:
     filled.watch("loss ratio", Area(page.name, page.row - 1, 3))
 
     def add(block: str, names: list[str]) -> None:
-        """Money is a block apart, since in one total it would hide a change to a rate."""
         filled.watch(block, Area(page.name, page.row, 3, len(names)))
         for name in names:
             unit, label = UNITS.get(name, "ratio"), name.replace("_", " ")
@@ -182,8 +181,8 @@ def _assumptions(filled: Filled, page: Sheet) -> None:
     top = page.row
     amounts = [name for name in values if UNITS.get(name) == "money"]
     words = ["unmatched"] if values["unmatched"] else []
-    add("costs and weights", [name for name in values if name not in (*_OF_METHODS, *amounts, "unmatched")] + words)
-    add("subject premium", amounts)
+    rates = [name for name in values if name not in (*_OF_METHODS, *amounts, "unmatched")]
+    add("costs and weights", rates + words + amounts)
     page.breaks.append(page.row + 1)
     page.heading("The methods (a blank takes the example beside it, which is a paper's, and not market advice)")
     add("assumptions", [name for name in values if name in _OF_METHODS and name not in amounts])

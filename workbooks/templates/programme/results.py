@@ -1,18 +1,13 @@
-"""The Results sheet: the only cells that hand the losses to the add-in. Each call fills a block, from a list of items.
+"""The Results sheet: the only cells that hand the losses to the add-in."""
 
-Excel reads a range anew for each cell that uses it, so a long table must go to few. Each formula is short, because
-Excel takes at most 255 characters in an array formula that a macro enters.
-"""
-
-from collections.abc import Callable, Mapping, Sequence
 from functools import partial
-from typing import Any
 
 from engine.programme.book.impact import BOOK_ROWS
 from engine.programme.rate_change import CHANGE_FIGURES
 from engine.programme.rows import ROWS, key_of
 from workbooks.layout.draft import GENERAL, Across, Formula, Line, Sheet
 from workbooks.templates.programme import columns, slip
+from workbooks.templates.programme.blocks import Block
 from workbooks.templates.programme.filled import Filled
 from workbooks.templates.programme.inputs import LAYER_COLUMNS
 from workbooks.xlsx.addresses import Area
@@ -21,12 +16,9 @@ RETURN_PERIODS = (2, 5, 10, 25, 50, 100, 200, 250, 500, 1000)
 PRICED = {label: row.unit for label, row in ROWS.items()}
 CHANGES = dict.fromkeys(CHANGE_FIGURES, "ratio")
 AGAINST_BOOK = {label: row.unit for label, row in BOOK_ROWS.items() if label not in ("expected loss", "sd")}
-_PARTS = {
-    "price": {"notes": 12, "cautions": 32, "summary": 8, "price headlines": 2, "methods headlines": 1},
-    "joined": {"notes": 6},
-    "read": {"kind": 3, "adjustments": 2, "all": 16},
-}
-"""How many parts there is room for of each long text, by the word that starts its block's keys."""
+PRICE = Block("price", {"notes": 12, "cautions": 32, "summary": 8, "price headlines": 2, "methods headlines": 1})
+JOINED = Block("joined", {"notes": 6})
+READ = Block("read", {"kind": 3, "adjustments": 2, "all": 16})
 _UNREAD_TERMS = (
     "its terms on the Inputs sheet cannot be read. Write reinstatements as in 1 @ free, 2 @ 100%. "
     "For any other cause, select its error on the Results sheet and press Why This Error."
@@ -35,21 +27,16 @@ _TOWER = "{sent_attachment:},{sent_limit:},reading_text"
 _OWN = "{sent_terms:},{sent_quote:}"
 
 
-def text(block: str, item: str, layer: int = 1) -> str:
-    """A formula for a long text, put together again."""
-    return "&".join(f"{{{block}_{_key(item)}_part_{n + 1}@{layer}}}" for n in range(_PARTS[block][item]))
-
-
 def whole(item: str) -> str:
     """A formula for a text on all the layers. It is an error where the add-in gives nothing at all."""
     faulty, answered = "SUMPRODUCT(MAX(ISERROR({terms:})*{number:}))", f"LEFT({{price_{item}_part_1@1}},0)"
     unread = f'{answered}&INDEX({{title:}},{faulty})&": {_UNREAD_TERMS}"'
-    return f'IF(all_read=1,IF({faulty}>0,{unread},{text("price", item)}),"")'
+    return f'IF(all_read=1,IF({faulty}>0,{unread},{PRICE.text(item, 1)}),"")'
 
 
 def headlines() -> dict[str, str]:
     """A formula for each place's short lines, for the layer in whose column it stands."""
-    return {place: text("price", f"{place} headlines").replace("@1", "") for place in ("price", "methods")}
+    return {place: PRICE.text(f"{place} headlines") for place in ("price", "methods")}
 
 
 def sheet(filled: Filled) -> None:
@@ -59,20 +46,19 @@ def sheet(filled: Filled) -> None:
     table = page.across(range(1, filled.count + 1))
     _arguments(filled, table)
     match = f'=IF(match_market="yes",MATCH_ASSUMPTIONS(loss_table,{_TOWER},{_OWN},assumptions,loss_ratio_text),"")'
-    page.labelled("Matched assumptions", "match_result", Formula(match, [[filled.matched]]), "cut text")
+    page.labelled("Matched assumptions", "match_result", Formula(match, [[filled.matched]], once=True), "cut text")
     page.heights[page.row - 1] = 15.1
 
     _assumptions(filled, page)
     page.heading("The prices")
     assumed = 'IF(match_result="",typed_assumptions,match_result)'
     call = f"PRICE_PROGRAMME(loss_table,{_TOWER},{_OWN},{assumed},ITEMS,{{sent_expiring:}},growth_text)"
-    prices = _block(filled, table, "price", {**PRICED, **CHANGES}, call, filled.priced)
-    filled.watch("prices", prices._replace(height=len(PRICED)))
+    PRICE.draw(filled, table, {**PRICED, **CHANGES}, call, filled.priced)
     page.heading("Against the book")
     # On the assumptions as typed, since a return is judged by the company's own target, and not the market's.
     rest = "book_reading_text,{sent_quote:},assumptions,ITEMS,{sent_terms:}"
     call = f"BOOK_IMPACT(loss_table,book_table,{_TOWER},{rest})"
-    _block(filled, table, "joined", AGAINST_BOOK, f'IF(book_cells>0,{call},"")', filled.against_book)
+    JOINED.draw(filled, table, AGAINST_BOOK, f'IF(book_cells>0,{call},"")', filled.against_book)
     _readings(filled, page)
 
 
@@ -82,14 +68,15 @@ def _readings(filled: Filled, page: Sheet) -> None:
     page.heading("The losses")
     totals = {f"{period}-year total": "money" for period in RETURN_PERIODS}
     more = columns.items("loss") if "loss" in choosers else []
-    cells = _block(filled, one, "read", totals, "LOSS_READ_AS(loss_table,reading_text,ITEMS)", filled.read, more)
+    cells = READ.draw(filled, one, totals, "LOSS_READ_AS(loss_table,reading_text,ITEMS)", filled.read, more)
     if choosers.pop("loss", None):
         _offer_columns(filled, page, "loss", cells.row + cells.height - len(more))
     for word, chooser in choosers.items():
         page.heading(f"The columns of the {chooser.sheet} sheet")
         answer = partial(filled.functions["LOSS_READ_AS"], filled.tables[word][1], chooser.terms)
         call = f"LOSS_READ_AS({word}_table,{chooser.terms_name},ITEMS)"
-        _offer_columns(filled, page, word, _block(filled, one, word, {}, call, answer, columns.items(chooser.kind)).row)
+        cells = Block(word, {}).draw(filled, one, {}, call, answer, columns.items(chooser.kind))
+        _offer_columns(filled, page, word, cells.row)
 
 
 def _offer_columns(filled: Filled, page: Sheet, word: str, top: int) -> None:
@@ -140,31 +127,3 @@ def _assumptions(filled: Filled, page: Sheet) -> None:
         if (cell := f"assumed_{key_of(name)}") in filled.book.names:
             page.figure(name, "", f'=IF(ISBLANK({cell}),"",{cell})', GENERAL)
     filled.book.names["typed_assumptions"] = Area(page.name, top, 2, page.row - top, 2)
-
-
-def _block(
-    filled: Filled,
-    table: Across,
-    word: str,
-    units: Mapping[str, str],
-    call: str,
-    answer: Callable[[Sequence[str]], Any],
-    more: Sequence[str] = (),
-) -> Area:
-    """One call, whose ITEMS are the rows' labels: figures, texts, and `more`. A row's key is WORD_ and its label."""
-    page = table.sheet
-    parts = [f"{item}, part {n + 1}" for item, count in _PARTS.get(word, {}).items() for n in range(count)]
-    parts += more
-    labels, blank = Area(page.name, page.row, 2, len(units) + len(parts)), [None] * len(table.positions)
-    for label, unit in units.items():
-        table.line(f"{word}_{_key(label)}", label, blank, filled.format(unit), "fitted value")
-    for label in parts:
-        page.heights[page.row] = 12
-        table.line(f"{word}_{_key(label)}", label, blank, GENERAL, "cut text")
-    formula = "=" + call.replace("ITEMS", labels.fixed_cells)
-    page.cells[labels.row, 3].value = Formula(formula, answer([*units, *parts]), array=True)
-    return labels._replace(column=3, width=len(blank))
-
-
-def _key(label: str) -> str:
-    return key_of(label.replace(",", "").replace("-", " "))

@@ -32,7 +32,7 @@ def sheet(filled: Filled, banner: str = "") -> None:
     if banner:
         page.note(banner, "text")
     else:
-        page.note(Formula(unless_stale("prices", f'IF({SHARED},{fixed},"")'), [[""]]), "status")
+        page.note(Formula(unless_stale("prices", f'IF({SHARED},{fixed},"")'), [[""]], once=True), "status")
     page.heights |= {1: 25.5, 2: 15, 4: 15}
     top = page.row
     _headlines(filled, page)

@@ -21,9 +21,6 @@ def sheet(filled: Filled, name: str, word: str, rows: Sequence[Sequence[Cell]], 
 
 def losses(filled: Filled) -> None:
     sheet(filled, "Losses", "loss", filled.given.losses, _MORE)
-    corner, first = "INDEX(loss_table,1,1)", str(filled.given.losses[0][0])
-    # A model counts as an input, but a file's path must not show.
-    filled.words[f'IF(ISNUMBER(FIND("=",{corner})),{corner},"")'] = first if "=" in first else ""
 
 
 def own_book(filled: Filled) -> None:

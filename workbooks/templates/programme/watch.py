@@ -2,9 +2,13 @@
 
 import datetime
 import math
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
+from workbooks.layout.draft import Draft, Formula
+from workbooks.layout.guards import GUARDS
+from workbooks.templates.programme import letters
 from workbooks.xlsx.addresses import Area
 from workbooks.xlsx.values import Cell, serial
 
@@ -16,37 +20,42 @@ _ROUND_OFF = "1E-9"
 
 class Total(NamedTuple):
     label: str
-    formula: str
-    value: float
+    formula: Formula
+
+    @classmethod
+    def of(cls, label: str, text: str, value: float) -> "Total":
+        return cls(label, Formula(f"={text}", [[value]]))
+
+    @property
+    def value(self) -> Cell:
+        assert self.formula.known is not None
+        return self.formula.known[0][0]
 
 
 def of_cells(label: str, area: Area, cells: Sequence[Cell]) -> Total:
-    """A number counts by its row, so that a weight moved from one method to another is noticed."""
-    if len(cells) == 1:  # Excel's SUMPRODUCT of one blank cell is an error
-        return Total(label, f"N({area})", _number(cells[0]))
-    weights = f"ROW({area})" if area.width == 1 else f"ROW({area})*COLUMN({area})"
+    """Each number counts by its place, and by its logarithm, so that an amount does not hide a change to a rate."""
     terms = (
-        _number(cell) * row * (column if area.width > 1 else 1)
+        (math.log(2 + 1e9 * abs(_number(cell))) + (_number(cell) < 0)) * row * column
         for (row, column), cell in zip(area.places(), cells, strict=True)
+        if _is_number(cell)
     )
-    return Total(label, f"SUMPRODUCT({area},{weights})", math.fsum(terms))
+    each = f"(LN(2+1E9*ABS({area}))+({area}<0))*ROW({area})*COLUMN({area})"
+    return Total(label, Formula(f"=SUM(IF(ISNUMBER({area}),{each},0))", [[math.fsum(terms)]], array=True))
 
 
-def of_table(name: str, table: str, rows: Rows) -> Iterator[Total]:
-    """Each column has its own, since in one total the losses would hide a change to a rate."""
-    cells = [(n, place, cell) for n, row in enumerate(rows, 1) for place, cell in enumerate(row, 1) if cell is not None]
-    terms: dict[int, list[float]] = {}
-    for row, column, cell in cells:
-        terms.setdefault(column, []).append(row * _number(cell))
+def of_table(book: Draft, word: str, name: str, rows: Rows) -> Iterator[Total]:
+    """Each column's numbers have their own, since in one total the losses would hide a change to a rate."""
+    table, terms = f"{word}_table", defaultdict(list)
+    for row, cells in enumerate(rows, start=1):
+        for column, cell in enumerate(cells, start=1):
+            if cell is not None:
+                terms[column].append((row, _number(cell)))
     for n in range(1, min(max(_LEAST_COLUMNS, *terms, 0), _MOST_COLUMNS) + 1):
         formula = f"IFERROR(SUMPRODUCT(INDEX({table},0,{n}),ROW(INDEX({table},0,1))),0)"
-        yield Total(f"{name}: column {n}", formula, math.fsum(terms.get(n, ())))
-    yield Total(f"{name}: all its numbers", f"IFERROR(SUM({table}),0)", math.fsum(_number(cell) for *_, cell in cells))
-    # Sharing cuts a lone file's name down from its path.
-    texts = [(row * column, cell) for row, column, cell in cells if isinstance(cell, str) and len(cells) > 1]
-    lengths = f"SUMPRODUCT(ISTEXT({table})*LEN({table})*ROW({table})*COLUMN({table}))"
-    total = sum(weight * len(text.encode("utf-16-le", "surrogatepass")) // 2 for weight, text in texts)
-    yield Total(f"{name}: its texts' lengths", f"IF(COUNTA({table})>1,IFERROR({lengths},0),0)", float(total))
+        yield Total.of(f"{name}: column {n}", formula, math.fsum(row * number for row, number in terms[n]))
+    every = math.fsum(number for column in terms.values() for _, number in column)
+    yield Total.of(f"{name}: all its numbers", f"IFERROR(SUM({table}),0)", every)
+    yield Total.of(f"{name}: its texts", *letters.checksum(book.sheet_named(GUARDS), word, rows))
 
 
 def differ(now: str, then: str) -> str:
@@ -54,8 +63,10 @@ def differ(now: str, then: str) -> str:
     return f"SUMPRODUCT(--(ABS({now}-{then})>{_ROUND_OFF}*ABS({then})))>0"
 
 
+def _is_number(cell: Cell) -> bool:
+    return isinstance(cell, int | float | datetime.date) and not isinstance(cell, bool)
+
+
 def _number(cell: Cell) -> float:
     """As SUM takes it: dates count, and text does not."""
-    if isinstance(cell, datetime.date):
-        return serial(cell)
-    return float(cell) if isinstance(cell, int | float) and not isinstance(cell, bool) else 0.0
+    return serial(cell) if isinstance(cell, datetime.date) else float(cell) if _is_number(cell) else 0.0

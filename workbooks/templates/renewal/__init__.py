@@ -11,6 +11,7 @@ from workbooks.templates.programme.filled import Chooser, Filled, Functions
 from workbooks.templates.renewal import (
     as_if,
     development,
+    estimates,
     experience,
     guide,
     joins,
@@ -34,10 +35,10 @@ def draft(functions: Functions) -> Draft:
     summary.sheet(filled)
     subtitle = "Type the layers and the quotes. Once the Rating sheet has the estimates, give each layer its weights."
     inputs.sheet(filled, subtitle, weights.estimates)
-    rating.sheet(filled, rated)
+    rating.sheet(filled)
     development.sheet(filled)
-    experience.sheet(filled, rated)
-    as_if.sheet(filled, rated)
+    experience.sheet(filled)
+    as_if.sheet(filled)
     detail.sheet(filled)
     for word, rows in sample.TABLES.items():
         tables.sheet(filled, SHEETS[word], word, rows, guide.PROMPTS[word])
@@ -46,8 +47,9 @@ def draft(functions: Functions) -> Draft:
         filled, [Chooser(name, word, word, *terms.get(word, terms["claims"])) for word, name in SHEETS.items()]
     )
     tables.own_book(filled)
+    estimates.sheet(filled, rated)
     selection.sheet(filled, rated)
-    reasons.sheet(filled, rated)
+    reasons.sheet(filled)
     points.sheet(filled, rated)
     results.sheet(filled)
     workings.sheet(filled)

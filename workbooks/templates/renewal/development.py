@@ -3,8 +3,7 @@
 from workbooks.layout.draft import GENERAL, OPTIONAL, Formula, Limits, Sheet
 from workbooks.templates.programme.filled import LIABILITY, Filled
 from workbooks.templates.programme.slip import number_text
-from workbooks.templates.renewal.cells import calls
-from workbooks.templates.renewal.rated import LAYER, burning_cost
+from workbooks.templates.renewal.estimates import BURNT
 from workbooks.xlsx.addresses import Area
 
 _STEPS = range(1, 21)
@@ -22,9 +21,7 @@ def sheet(filled: Filled) -> None:
     page.cells[2, 2].value = Formula(f'=IF({LIABILITY},"{about}","{unused}")')
     page.heights[2] = 17
     top = page.row
-    page.heading(
-        "From the triangle, by the volume-weighted chain ladder, if the Rating sheet says to develop the claims"
-    )
+    page.heading("In use: the triangle's volume-weighted chain ladder, if Rating says to develop, or else your own")
     found = page.down(filled.count)
     found.line("", "Layer", "={title}", GENERAL, "label")
     for step in _STEPS:
@@ -51,11 +48,8 @@ def workings(filled: Filled, page: Sheet) -> None:
     table = page.down(filled.count)
     page.heights |= dict.fromkeys(range(table.top + 1, page.row), 15.1)
     table.line("", "Layer", "={title}", GENERAL, "label")
-    call = burning_cost("age to age", LAYER + ",{limited_terms}")
-    wanted = f'AND({{used}}=1,{LIABILITY},claims_developed="yes",LEN(burn_fault)=0)'
-    table.line(
-        "ladder", "From the triangle", calls(filled, f'=IF({wanted},IFERROR({call},""),"")'), GENERAL, "cut text"
-    )
+    ladder = f'=IF(AND({LIABILITY},ISNUMBER({{burn_loss}})),{BURNT.text("age to age")},"")'
+    table.line("ladder", "In use", ladder, GENERAL, "cut text")
     own = 'IFERROR(INDEX({steps_term:},MATCH({start},{own_attachment:},0)),"")'
     table.line("start", "Attachment", '=IF({used}=1,N({attachment}),"")', filled.money)
     table.line("own_steps", "Your own", f'=IF({{used}}=1,{own},"")', GENERAL, "cut text")

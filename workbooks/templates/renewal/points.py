@@ -3,7 +3,7 @@
 from workbooks.layout.draft import GENERAL, MONEY, PERCENT, Formula, Sheet
 from workbooks.templates.programme.filled import Filled
 from workbooks.templates.programme.workings import short
-from workbooks.templates.renewal.experience import YEARS
+from workbooks.templates.renewal.estimates import YEARS
 from workbooks.templates.renewal.rated import Rated, fit_table
 
 _POINTS = 100
@@ -55,5 +55,5 @@ def _fit_chart(rated: Rated, page: Sheet) -> None:
     table.line("point_fitted", "Fitted", blank, "0.0000")
     table.line("point_size", "In units", "=MAX({point_claim}/chart_unit,1)", "0.000")
     item = f"{_POINTS} points"
-    call = f"=IF(LEN(fit_fault)>0,1,{fit_table(item)})"
+    call = "=IF(LEN(fit_fault)>0,1," + fit_table(f'"{item}"') + ")"
     page.cells[claims.place(1)].value = Formula(call, rated.fit_table(item), array=True)

@@ -6,17 +6,9 @@ from workbooks.templates import common
 from workbooks.templates.programme import summary
 from workbooks.templates.programme.filled import LIABILITY, MISSING, Filled
 from workbooks.templates.renewal import sample
-from workbooks.templates.renewal.cells import calls
-from workbooks.templates.renewal.rated import (
-    BURNT_LAYER,
-    ESTIMATES,
-    FIT_BASES,
-    LAYER,
-    Rated,
-    burning_cost,
-    fitted_loss,
-    for_layer,
-)
+from workbooks.templates.renewal.estimates import BURNT, EXPOSED, FITTED, for_layer
+from workbooks.templates.renewal.rated import ESTIMATES, FIT_BASES
+from workbooks.templates.renewal.weights import HEADINGS
 from workbooks.xlsx.addresses import Area, column_letters
 
 _CHART_COLUMN, _CHART_SIZE = 9, (345, 270)
@@ -124,7 +116,7 @@ _INPUTS: dict[str, list[tuple[str, str, str, Limits | None, str]]] = {
 _HIDDEN_IF = {"profile_curve": LIABILITY, "profile_factors": f"NOT({LIABILITY})"}
 
 
-def sheet(filled: Filled, rated: Rated) -> None:
+def sheet(filled: Filled) -> None:
     subtitle = "Paste the Claims, Premiums and Profile sheets, and type the layers on Inputs. Then set the rating here."
     page = filled.book.sheet("Rating", "Rating", subtitle, 21, [11.5] * 10)
     page.portrait = True
@@ -132,7 +124,7 @@ def sheet(filled: Filled, rated: Rated) -> None:
     page.heights[page.row] = 28
     page.note(Formula(summary.unless_stale("figures", 'IF(LEN(unpriced)>0,"FAIL. "&unpriced,"")')), "text")
     page.row -= 1
-    _layers(filled, rated, page)
+    _layers(filled, page)
     top = page.row + 1
     _inputs(filled, page)
     _charts(page, top)
@@ -142,22 +134,21 @@ def sheet(filled: Filled, rated: Rated) -> None:
     page.note(Formula("=rating_notes"), "panel")
 
 
-def _layers(filled: Filled, rated: Rated, page: Sheet) -> None:
+def _layers(filled: Filled, page: Sheet) -> None:
     names, money = filled.book.names, filled.money
     page.heading("Each layer's expected loss, for 100%, after any index clause and before annual terms")
     page.put(page.row, 2, "Type the weights, or your own figure, in each layer's row on the Inputs sheet.", "unit")
     page.row += 1
     table = page.down(filled.count)
     table.line("", "Layer", "={title}", GENERAL, "label")
+    best, predictive = map(FITTED.cell, FIT_BASES.values())
     formulas = {
-        "burn": ("Burning cost", burning_cost("expected loss", BURNT_LAYER)),
-        "fit": ("Fitted", fitted_loss()),
-        "exposure": ("Exposure", f"LAYER_MEAN(profile_table,{LAYER},profile_terms)*profile_scale"),
+        "burn": for_layer("burn", BURNT.cell("expected loss")),
+        "fit": for_layer("fit", f'IF(fit_basis="predictive",{predictive},{best})'),
+        "exposure": for_layer("exposure", EXPOSED.cell("expected loss"), "*profile_scale"),
     }
-    for key, (label, call) in formulas.items():
-        figures = calls(filled, for_layer(key, call), rated.estimates[key])
-        names[f"{key}_losses"] = area = table.line(f"{key}_loss", label, figures, money).area()
-        filled.watch(ESTIMATES[key], area)
+    for key, formula in formulas.items():
+        names[f"{key}_losses"] = table.line(f"{key}_loss", HEADINGS[key], formula, money).area()
     for key, column in filled.own_columns.items():
         shown = f'=IF({{used}}*LEN({{{key}}})=0,"",{{{key}}})'
         own = table.line(f"shown_{key}", column.label, shown, money if column.form == "money" else column.form).area()

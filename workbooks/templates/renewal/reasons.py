@@ -6,28 +6,20 @@ from workbooks.layout.draft import GENERAL, Formula, Sheet
 from workbooks.layout.formulas import first_of
 from workbooks.templates.programme.filled import Filled
 from workbooks.templates.programme.workings import percent, short
-from workbooks.templates.renewal.cells import SHEETS, calls, each_layer, line_if, listed, paragraph, says
-from workbooks.templates.renewal.rated import (
-    BURNT_LAYER,
-    ESTIMATES,
-    LAYER,
-    Rated,
-    burning_cost,
-    fit_table,
-    loss_match,
-    profile_reading,
-)
+from workbooks.templates.renewal.cells import SHEETS, each_layer, line_if, listed, paragraph, says
+from workbooks.templates.renewal.estimates import BURNT, EXPOSED, FITTED, PROFILED
+from workbooks.templates.renewal.rated import ESTIMATES, loss_match
 
 _UNREADABLE = '"an input on the Rating sheet or among the layers is an error, or is not a number"'
 _UNREAD = "a pasted table has stray cells far from the rest: clear them, or raise the room for gaps on the Checks sheet"
 
 
-def sheet(filled: Filled, rated: Rated) -> None:
+def sheet(filled: Filled) -> None:
     subtitle = "The Quote and Rating sheets' messages are put together here. Nothing here is an input."
-    page = filled.book.sheet("Reasons", "Reasons", subtitle, 24, [30] * 7)
+    page = filled.book.sheet("Reasons", "Reasons", subtitle, 24, [30] * 9)
     _faults(page)
-    _by_layer(filled, rated, page)
-    _cautions(filled, rated, page)
+    _by_layer(filled, page)
+    _cautions(filled, page)
     _verdict(filled, page)
 
 
@@ -48,33 +40,32 @@ def _faults(page: Sheet) -> None:
     no_history = "has_history=0", '"the Premiums sheet is empty"'
     paragraph(page, "The claims", "claims_fault", Formula(f"=IFERROR({first_of(_unusable('claims'))},{_UNREADABLE})"))
     for key, fault in (
-        ("burn", first_of([claims, no_history], burning_cost("refusal"))),
-        ("fit", first_of([claims], fit_table("refusal"))),
-        ("exposure", first_of([*_unusable("profile"), no_ratio], profile_reading("refusal"))),
+        ("burn", first_of([claims, no_history], BURNT.text("refusal", 0))),
+        ("fit", first_of([claims], FITTED.text("refusal", 0))),
+        ("exposure", first_of([*_unusable("profile"), no_ratio], PROFILED.text("refusal", 0))),
     ):
-        formula = Formula(f"=IFERROR({fault},{_UNREADABLE})", [[""]])
+        formula = Formula(f"=IFERROR({fault},{_UNREADABLE})")
         paragraph(page, f"The {ESTIMATES[key]}", f"{key}_fault", formula)
 
 
-def _by_layer(filled: Filled, rated: Rated, page: Sheet) -> None:
+def _by_layer(filled: Filled, page: Sheet) -> None:
     page.heading("Each layer")
     table = page.down(filled.count)
     page.heights |= dict.fromkeys(range(table.top + 1, page.row), 36)
 
-    def line(key: str, label: str, formulas: str | list[Formula]) -> None:
+    def line(key: str, label: str, formulas: str) -> None:
         table.line(key, label, formulas, GENERAL, "long value")
 
     table.line("", "Layer", "={title}", GENERAL, "label")
-    lone = "AND({used}=1,LEN(fit_fault)=0,NOT(ISNUMBER({fit_loss})))"
-    refused = fit_table("refusal", LAYER)
-    why = f'IF(AND(fit_item="predictive loss",LEN({{c_limit}})=0),"{OnRating.UNLIMITED_PREDICTIVE()}",{refused})'
-    line("unfitted", "Why it alone has no fit", calls(filled, f'=IF({lone},IFERROR({why},""),"")'))
-    lone = "AND({used}=1,LEN(burn_fault)=0,NOT(ISNUMBER({burn_loss})))"
-    why = f'=IF({lone},IFERROR({burning_cost("refusal", BURNT_LAYER)},""),"")'
-    line("unburnt", "Why it alone has no burning cost", calls(filled, why))
-    burnt = [rated.burning_cost("layer cautions", place) for place in rated.places]
-    call = f'=IF(ISNUMBER({{burn_loss}}),{burning_cost("layer cautions", BURNT_LAYER)},"")'
-    line("burn_cautions", "On its burning cost", calls(filled, call, burnt))
+    infinite = f'AND(fit_basis="predictive",LEN({{c_limit}})=0),"{OnRating.UNLIMITED_PREDICTIVE()}"'
+    for key, why in (
+        ("fit", f"IF({infinite},{FITTED.text('refusal')})"),
+        ("burn", BURNT.text("refusal")),
+        ("exposure", f'SUBSTITUTE({EXPOSED.text("expected loss")},"Not priced: ","",1)'),
+    ):
+        lone = f"AND({{used}}=1,LEN({key}_fault)=0,NOT(ISNUMBER({{{key}_loss}})))"
+        line(f"no_{key}", f"Why it alone has no {ESTIMATES[key]}", f'=IF({lone},IFERROR({why},""),"")')
+    line("burn_cautions", "On its burning cost", f'=IF(ISNUMBER({{burn_loss}}),{BURNT.text("layer cautions")},"")')
     line("unweighted", "Why the weights give nothing", f'=IF({{used}}=0,"",{_unweighted()})')
     own = 'IF(AND(ISNUMBER({own_loss}),N({own_loss})>=0),"","your own figure must be a number, of 0 or more")'
     stop_loss = '"a stop loss in percent needs a model of the year\'s total: price it in a programme"'
@@ -99,7 +90,7 @@ def _unweighted() -> str:
         (f"ABS(SUM({weights})-1)>1E-9", f'"its weights total "&{percent(f"SUM({weights})")}&", and must total 100%"'),
     ]
     for key, name in ESTIMATES.items():
-        cause = {"fit": "fit_fault&{unfitted}", "burn": "burn_fault&{unburnt}"}.get(key, f"{key}_fault")
+        cause = f"{key}_fault&{{no_{key}}}"
         because = f'IF(LEN({cause})>0,{cause},"the layer cannot be read: check it on Inputs")'
         text = (
             f'"the {name} has a weight but no figure, because "&{because}&". Failing that, move that weight, {instead}"'
@@ -150,19 +141,18 @@ def _layer_cautions() -> list[tuple[str, str, str]]:
     ]
 
 
-def _cautions(filled: Filled, rated: Rated, page: Sheet) -> None:
+def _cautions(filled: Filled, page: Sheet) -> None:
     page.heading("Cautions")
-    burnt = ("LEN(burn_fault)=0", burning_cost("table cautions"))
-    claims = first_of([("LEN(fit_fault)=0", fit_table("cautions")), burnt])
-    paragraph(page, "The claims and the fit", "claims_cautions", Formula(f"={claims}", [[rated.fit_table("cautions")]]))
-    profile = f'=IF(LEN(exposure_fault)=0,{profile_reading("cautions")},"")'
-    paragraph(page, "The profile", "profile_cautions", Formula(profile, [[rated.profile_reading("cautions")]]))
+    burnt = ("LEN(burn_fault)=0", BURNT.text("table cautions", 0))
+    claims = first_of([("LEN(fit_fault)=0", FITTED.text("cautions", 0)), burnt])
+    paragraph(page, "The claims and the fit", "claims_cautions", Formula(f"={claims}"))
+    profile = f'=IF(LEN(exposure_fault)=0,{PROFILED.text("cautions", 0)},"")'
+    paragraph(page, "The profile", "profile_cautions", Formula(profile))
     assumed = Formula(f'=IF(LEN(unpriced)=0,{loss_match("cautions")},"")', [[""]])
     paragraph(page, "The matched model", "match_cautions", assumed)
-    expected = Formula(
-        f"=IF(LEN(burn_fault)=0,{burning_cost('next premium')},N(next_premium))", [[rated.burning_cost("next premium")]]
-    )
-    page.labelled("Next year's premium", "premium_used", expected, "value", filled.money)
+    premium = BURNT.cell("next premium", 0)
+    expected = f"=IF(AND(LEN(burn_fault)=0,ISNUMBER({premium})),{premium},N(next_premium))"
+    page.figure("Next year's premium", "premium_used", expected, filled.money)
     page.labelled("Others may differ from it by", "premium_leeway", 0.02, "value", "0%")
     apart = "ABS(profile_premium-premium_used)>premium_leeway*premium_used"
     unlike = f"AND(profile_scale=1,profile_premium*premium_used>0,{apart})"
@@ -228,10 +218,9 @@ def _verdict(filled: Filled, page: Sheet) -> None:
     unpriced = first_of([("LEN(unselected)>0", '"Not priced: "&unselected&"."'), ("LEN(match_fault)>0", unmatched)])
     paragraph(page, "Why nothing is priced", "unpriced", Formula("=" + unpriced))
     missing = [line_if(f"LEN({key}_fault)>0", f'"No {name}: "&{key}_fault') for key, name in ESTIMATES.items()]
-    for title, why in zip(titles, each_layer(filled, "unfitted"), strict=True):
-        missing.append(line_if(f"LEN({why})>0", f'"No fitted loss for "&{title}&": "&{why}'))
-    for title, why in zip(titles, each_layer(filled, "unburnt"), strict=True):
-        missing.append(line_if(f"LEN({why})>0", f'"No burning cost for "&{title}&": "&{why}'))
+    for key, name in ESTIMATES.items():
+        for title, why in zip(titles, each_layer(filled, f"no_{key}"), strict=True):
+            missing.append(line_if(f"LEN({why})>0", f'"No {name} for "&{title}&": "&{why}'))
     everything = listed([*missing, line_if("LEN(rating_cautions)>0", "rating_cautions")])
     paragraph(page, "Missing figures, and cautions", "rating_lines", Formula("=" + everything), 4)
     bullets = '"\N{BULLET} "&SUBSTITUTE(rating_lines,CHAR(10),CHAR(10)&"\N{BULLET} ")'

@@ -68,6 +68,8 @@ LAYERS = (
     Layer(2e6, 3e6, Terms(reinstatements=2, reinstatement_rates=(1.0,)), 1_260_000),
     Layer(5e6, 5e6, Terms(reinstatements=1, reinstatement_rates=(1.0,)), 850_000),
 )
+ATTACHMENTS, LIMITS = [layer.attachment for layer in LAYERS], [layer.limit for layer in LAYERS]
+THRESHOLD = INPUTS["fit_threshold"]
 WEIGHTS = ((0.6, 0.2, 0.2), (0.3, 0.4, 0.3), (0.0, 0.4, 0.6))
 """Each layer's, on the burning cost, the fit and the exposure loss."""
 

@@ -4,17 +4,9 @@ from workbooks.layout.draft import GENERAL, Formula, Sheet
 from workbooks.templates.programme.filled import LIABILITY, MISSING, Filled
 from workbooks.templates.programme.slip import term
 from workbooks.templates.renewal import development, sample
-from workbooks.templates.renewal.cells import SHEETS, calls, paragraph, says
-from workbooks.templates.renewal.rated import (
-    ESTIMATES,
-    FAR_BENEATH,
-    FIT_BASES,
-    LAYER,
-    Rated,
-    fit_table,
-    loss_match,
-    profile_reading,
-)
+from workbooks.templates.renewal.cells import SHEETS, paragraph, says
+from workbooks.templates.renewal.estimates import COMPARED, FITTED, PROFILED
+from workbooks.templates.renewal.rated import ESTIMATES, FAR_BENEATH, Rated, loss_match
 
 _LAST_YEAR = 9999
 """Anything greater in "Trend to" is a date."""
@@ -23,13 +15,13 @@ _LAST_YEAR = 9999
 def sheet(filled: Filled, rated: Rated) -> None:
     page = filled.book.sheet("Selection", "Selection", "Nothing here is an input.", 30, [13] * 11)
     page.portrait = True
-    _given(filled, rated, page)
-    _beneath(filled, rated, page)
+    _given(filled, page)
+    _beneath(filled, page)
     _model(filled, rated, page)
     development.workings(filled, page)
 
 
-def _given(filled: Filled, rated: Rated, page: Sheet) -> None:
+def _given(filled: Filled, page: Sheet) -> None:
     page.heading("What the add-in is given")
     for word, name in SHEETS.items():
         more = f"=IF(OR({word}_cells=1,{word}_cells>COUNTA(INDEX({word}_table,1,0))),1,0)"
@@ -71,15 +63,12 @@ def _given(filled: Filled, rated: Rated, page: Sheet) -> None:
     moves = Formula(f"=IF(AND({LIABILITY},ISNUMBER(tail_index_clause)),IFERROR({factor},1),1)", [[1]])
     page.labelled("The index moves each layer by", "index_moves", moves, "value", "0.0000")
     page.figure("Family", "family_used", '=IF(LEN(fit_family)>0,fit_family,"pareto")', GENERAL)
-    item = f'=IF(fit_basis="predictive","{FIT_BASES["predictive"]}","{FIT_BASES["best estimate"]}")'
-    page.figure("The fitted loss is the", "fit_item", item, GENERAL)
-    filled.words["fit_item"] = FIT_BASES["best estimate"]
+    filled.words["fit_basis"] = sample.INPUTS["fit_basis"]
     page.figure("Cap", "cap_used", '=IF(LEN(largest_claim)>0,largest_claim,"")', filled.money)
-    contagion = Formula(f"=IF(LEN(fit_fault)=0,{fit_table('contagion')},0)", [[rated.fit_table("contagion")]])
-    page.labelled("Contagion (0 is Poisson)", "contagion_used", contagion, "value", "0.000")
+    contagion = f"=IF(LEN(fit_fault)=0,{FITTED.cell('contagion', 0)},0)"
+    page.figure("Contagion (0 is Poisson)", "contagion_used", contagion, "0.000")
     for label, item in (("The profile's premium", "premium"), ("The profile's largest risk", "largest")):
-        call = Formula(f"=IF(LEN(exposure_fault)=0,{profile_reading(item)},0)", [[rated.profile_reading(item)]])
-        page.labelled(label, f"profile_{item}", call, "value", filled.money)
+        page.figure(label, f"profile_{item}", f"=IF(LEN(exposure_fault)=0,N({PROFILED.cell(item, 0)}),0)", filled.money)
     scale = '=IF(AND(profile_scaled="yes",profile_premium*premium_used>0),premium_used/profile_premium,1)'
     page.figure("The profile is scaled by", "profile_scale", scale, "0.000")
     filled.words["profile_scaled"] = sample.INPUTS["profile_scaled"]
@@ -87,19 +76,20 @@ def _given(filled: Filled, rated: Rated, page: Sheet) -> None:
     filled.checks.append(("If the profile is to be scaled, next year's premium is known", known))
 
 
-def _beneath(filled: Filled, rated: Rated, page: Sheet) -> None:
+def _known(cell: str) -> str:
+    return f"AND(LEN(claims_fault)=0,ISNUMBER({cell}))"
+
+
+def _beneath(filled: Filled, page: Sheet) -> None:
     """Butsic's load lifts smaller claims into the tower, so the model has them as far down as they are listed."""
     page.heading("The claims beneath the tower")
     page.labelled("Lowest, over the attachment", "far_beneath", FAR_BENEATH, "value", "0%")
-    least = Formula(
-        f"=IF(LEN(claims_fault)=0,IFERROR({fit_table('least threshold')},0),0)", [[rated.fit_table("least threshold")]]
-    )
-    page.labelled("All are listed above", "listed_above", least, "value", filled.money)
+    least = COMPARED.cell("least threshold", 0)
+    page.figure("All are listed above", "listed_above", f"=IF({_known(least)},{least},0)", filled.money)
     start = "=MAX(far_beneath*MIN({attachment:}),IF(LEN(own_alpha)>0,0,listed_above))"
     page.figure("They are taken from", "beneath_from", start, filled.money)
-    alpha = fit_table("alpha", family='"pareto"', threshold="beneath_from")
-    fitted = Formula(f'=IF(LEN(claims_fault)=0,IFERROR({alpha},""),"")', [[rated.alpha]])
-    page.labelled("The claims' alpha from there", "claims_alpha", fitted, "value", "0.000")
+    alpha = FITTED.cell("alpha", filled.count + 1)
+    page.figure("The claims' alpha from there", "claims_alpha", f'=IF({_known(alpha)},{alpha},"")', "0.000")
     page.figure("Alpha", "alpha_used", "=IF(LEN(own_alpha)>0,own_alpha,claims_alpha)", "0.000")
     page.figure("Smallest claim", "smallest_used", '=IF(LEN(alpha_used)*beneath_from>0,beneath_from,"")', filled.money)
 
@@ -123,14 +113,14 @@ def _model(filled: Filled, rated: Rated, page: Sheet) -> None:
     parts = "+".join(f"N({{{key}_weight}})*N({{{key}_loss}})" for key in ESTIMATES)
     weighted = f'=IF({{used}}=0,"",IF(LEN({{unweighted}})>0,"{MISSING}",{parts}))'
     table.line("weighted", "By the weights", weighted, filled.money)
-    mean = f'=IF({{used}}*LEN(loss_table)=0,"",IFERROR(LAYER_MEAN(matched_model,{LAYER}),"{MISSING}"))'
-    table.line("modelled", "By the model", calls(filled, mean, [rated.matched(n) for n in rated.places]), filled.money)
+    mean = f'IFERROR(LAYER_MEAN(matched_model,{{rated_attachment}},{{rated_limit}}),"{MISSING}")'
+    means = [Formula(f'=IF({{used}}*LEN(loss_table)=0,"",{mean})', [[x]]) for x in filled.padded(rated.matched, "")]
+    table.line("modelled", "By the model", means, filled.money)
     apart = "=IF(ABS(N({modelled})-N({selected}))>1E-6*N({selected}),1,0)"
     table.line("unmatched_loss", "Not as selected", apart, GENERAL)
     table.line("has_own", "Your own figure", "={used}*IF(LEN({own_loss})>0,1,0)", GENERAL)
     table.line("by_weights", "Weighted", "={used}-{has_own}", GENERAL)
     table.line("spare_own", "Own figure, no layer", "=IF(LEN({own_loss})>0,1,0)-{has_own}", GENERAL)
-    filled.watch("own figures given", filled.book.lines["has_own"].area())
     filled.checks += [
         ("A model is matched to the selected losses (Rating says why not)", "LEN(loss_table)>0"),
         ("The model gives back each selected loss", "SUM({unmatched_loss:})=0"),
