@@ -39,6 +39,8 @@ class Formula:
     array: bool = False
     once: bool = False
     """Whether it has no twin to check it: it is too slow to work out twice, or sharing rewrites its value."""
+    like: Area | None = None
+    """A cell that gives the same, so that this one need not be evaluated."""
 
 
 @dataclass(frozen=True)

@@ -47,7 +47,13 @@ def calculated(draft: Draft) -> Values:
     calculator = Calculator(_Writer(draft, values.formulas, None).to_package().to_bytes(packed=False))
     for sheet in draft.sheets:
         for (row, column), entry in sheet.cells.items():
-            if isinstance(entry.value, Formula) and entry.value.known is None:
+            if not isinstance(entry.value, Formula):
+                continue
+            if entry.value.known:
+                values[sheet.name, row, column] = entry.value.known[0][0]
+            elif entry.value.like:  # which is on an earlier sheet
+                values[sheet.name, row, column] = values[entry.value.like[:3]]
+            else:
                 found = calculator.column(sheet.name, row, column, entry.rows or 1)
                 values[sheet.name, row, column] = found if entry.rows else found[0]
                 for at, value in enumerate(found, start=row):
@@ -124,7 +130,7 @@ class _Writer:
     def _cells(self, sheet: Sheet, page: Any) -> None:
         arrays = []
         for (row, column), entry in sheet.cells.items():
-            if self._values is None and entry.value is None:
+            if self._values is None and (entry.value is None or getattr(entry.value, "like", None)):
                 continue
             look = self._format(entry.style, entry.number_format)
             if entry.span > 1:

@@ -37,8 +37,8 @@ def add_sheet(book: Draft, verdict: str) -> tuple[Formula, str]:
 
     A formula that uses the name `verdict` is left out, to avoid a circle.
     """
-    pairs = [
-        (Formula(f"={Area(sheet.name, *place)}"), Formula(text, entry.value.known))
+    twins = [
+        Formula(text, like=Area(sheet.name, *place))
         for sheet in book.sheets
         if not (sheet.hidden or sheet.protected)
         for place, entry in sheet.cells.items()
@@ -46,9 +46,9 @@ def add_sheet(book: Draft, verdict: str) -> tuple[Formula, str]:
     ]
     page = book.sheet(TWINS, "Twins", "Each cell that was written with a formula, and that formula again.", 30, [30])
     page.hidden = True
-    table = page.down(len(pairs))
-    table.line("twin_cell", "The cell", [cell for cell, _ in pairs], GENERAL, "label")
-    table.line("twin", "Its formula", [twin for _, twin in pairs], GENERAL, "label")
+    table = page.down(len(twins))
+    table.line("twin_cell", "The cell", [Formula(f"={twin.like}", like=twin.like) for twin in twins], GENERAL, "label")
+    table.line("twin", "Its formula", twins, GENERAL, "label")
     differ = "IFERROR(--({twin_cell:}<>{twin:}),1-ISERROR({twin_cell:})*ISERROR({twin:}))"
     link = "_xlfn.FORMULATEXT(INDEX({twin_cell:},MAX(first_replaced,1)))"
     cell = f'IFERROR(SUBSTITUTE(MID({link},2,99),"$",""),"A cell")'

@@ -229,7 +229,7 @@ def test_a_shared_programme_works_with_no_addin_and_survives_another_program(off
     ours = {
         cell: text for cell, text in formulas(template("programme")).items() if live.get(cell, '=""') == '=""' != text
     }
-    assert len(ours) == 16
+    assert len(ours) == 24
     assert {cell: formulas(back)[cell] for cell in ours} == ours
 
 

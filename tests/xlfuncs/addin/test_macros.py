@@ -78,7 +78,7 @@ def test_new_template_share_and_restore(fund, tmp_path):
     for macro, source, target in (("share", new, copy), ("restore", copy, back)):
         snapshot = Path(in_xlwings(press, fund, "snapshot_name", [".xlsx"])[0])
         snapshot.write_bytes(source.read_bytes())
-        assert "16 riskload formulas" in in_xlwings(press, fund, macro, [str(snapshot), str(target)])[0]
+        assert "24 riskload formulas" in in_xlwings(press, fund, macro, [str(snapshot), str(target)])[0]
         assert not snapshot.parent.exists()
     assert formulas(back.read_bytes()) == formulas(new.read_bytes())
     (fund.parent / "plain.xlsx").write_bytes(saved(load(copy.read_bytes())))
