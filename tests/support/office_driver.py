@@ -101,8 +101,8 @@ class Driver(unohelper.Base, XJob):
     def sheet_names(self):
         return self.document.Sheets.ElementNames
 
-    def sheets(self):
-        return {sheet.Name: self._values(self._used(sheet)) for sheet in self.document.Sheets}
+    def sheets(self, names=None):
+        return {x.Name: self._values(self._used(x)) for x in self.document.Sheets if not names or x.Name in names}
 
     def formula(self, sheet, cells):
         cell = self._range(sheet, cells)
@@ -134,6 +134,9 @@ class Driver(unohelper.Base, XJob):
 
     def set_formula(self, sheet, cells, formula):
         self._range(sheet, cells).Formula = formula
+
+    def unprotect(self, sheet):
+        self.document.Sheets.getByName(sheet).unprotect("")
 
     def insert_row(self, sheet, row):
         self.document.Sheets.getByName(sheet).Rows.insertByIndex(row - 1, 1)

@@ -17,6 +17,7 @@ from workbooks.xlsx.addresses import Area
 GUARDS = "riskload guards"
 """The name of the sheet that holds them."""
 Place = tuple[int, int]
+_RANGE = re.compile(r"(?:'[^']*'!|\b\w+!|(?<![\w$]))\$?[A-Z]{1,3}\$?\d+:\$?[A-Z]{1,3}\$?\d+")
 _OURS = re.compile(r"[A-Z]+_[A-Z_]+(?=\()")
 """None of Excel's own functions has an underscore."""
 _MOST_TESTS = 40
@@ -35,14 +36,16 @@ def guards(book: Draft, verdict: str, frozen: str) -> Iterator[Guard]:
     While the condition `frozen` holds, formulas that need the add-in are values.
     """
     named = {(area.sheet, *place) for area in book.names.values() if isinstance(area, Area) for place in area.places()}
-    for sheet in book.sheets:
-        if sheet.name in (GUARDS, TWINS):
-            continue
+    sheets = [sheet for sheet in book.sheets if sheet.name != TWINS]
+    ranges = _ranges(book, sheets)
+    for sheet in sheets:
         for table in sheet.input_tables():
             first = sheet.cells[table.top, table.first_column].value
             fault = f"the table that starts with {first} has had cells inserted, deleted, moved or sorted, or added to"
             yield from _all(sheet, fault, _table(table))
         yield from _all(sheet, "an input, or its label, was moved, deleted or changed", _lone_inputs(sheet))
+        own = [area for area in ranges if area.sheet == sheet.name]
+        yield from _all(sheet, "a row or a column was inserted in a table, or deleted from one", _sizes(own))
         fixed = {place: entry for place, entry in sheet.cells.items() if not entry.is_input}
         yield from _all(sheet, "a formula was typed over or deleted", _formulas(sheet, fixed, verdict, frozen))
         yield from _all(sheet, "a call of the add-in was pasted over", _calls(sheet, frozen))
@@ -88,6 +91,22 @@ def _lone_inputs(sheet: Sheet) -> Iterator[str]:
             cell, label = Area(sheet.name, row, column), Area(sheet.name, row, column - 1)
             text = _equal(label, sheet.cells[row, column - 1].value)
             yield f"ROW({cell})=ROW({label}),COLUMN({cell})=COLUMN({label})+1,{text}"
+
+
+def _ranges(book: Draft, sheets: list[Sheet]) -> set[Area]:
+    """Those in which a formula may find a cell by counting. Lines with slots are made to be changed."""
+    formulas = ((sheet, entry.value) for sheet in sheets for entry in sheet.cells.values())
+    spelled = {(sheet.name, text) for sheet, f in formulas if isinstance(f, Formula) for text in _RANGE.findall(f.text)}
+    lines = {line.area() for line in book.lines.values() if not line.slot}
+    return lines | {Area.parse(text, name) for name, text in spelled}
+
+
+def _sizes(ranges: list[Area]) -> Iterator[str]:
+    """One range that has the same rows as another, or the same columns, stands for both."""
+    for area in dict(sorted(((a.row, a.height), a) for a in ranges if a.height > 1)).values():
+        yield f"ROWS({area})={area.height}"
+    for area in dict(sorted(((a.column, a.width), a) for a in ranges if a.width > 1)).values():
+        yield f"COLUMNS({area})={area.width}"
 
 
 def _formulas(sheet: Sheet, cells: dict[Place, Entry], verdict: str, frozen: str) -> Iterator[str]:

@@ -1,6 +1,9 @@
 """What people do to a sheet, done in LibreOffice. Each gives the right figures, or a failed check."""
 
+import re
 from contextlib import contextmanager
+from dataclasses import replace
+from itertools import cycle
 from pathlib import Path
 
 import numpy as np
@@ -8,7 +11,8 @@ import pytest
 
 import engine
 from engine import InputError, Layer
-from support.sheets import RELEASED, load, named
+from support import made
+from support.sheets import RELEASED, load, looked_at, named
 from workbooks.layout.render import render
 from workbooks.sharing.share import share
 from workbooks.templates import live, programme
@@ -204,9 +208,82 @@ def test_a_live_copy_fails_once_its_losses_or_its_workings_are_changed(office, c
     user = Hands(office, copy)
     for steps in TABLE_EDITS:
         user.assert_fails("Losses", steps)
+    for sheet in ("Pricing", "Years"):
+        assert looked_at(copy)[sheet].protection.sheet
+        office.ask("unprotect", sheet)
     user.assert_fails("Pricing", [("write", 8, 3, [[0.5]])])
     for steps in ([("delete_row", 9)], [("write", 9, 4, [[5.0]])], [("sort_down", "D6:D20", 0)]):
         user.assert_fails("Years", steps)
+
+
+@pytest.mark.parametrize(
+    ("name", "line"),
+    [
+        ("programme", "priced_expected_loss"),
+        ("renewal", "fit_losses"),
+        ("kreps-single", "risk_load"),
+        ("live", "layer_used"),
+    ],
+)
+def test_a_formula_that_is_replaced_by_another_is_named(request, template, name, line):
+    user = Hands(request.getfixturevalue("host" if name in ("programme", "renewal") else "office"), template(name))
+    cell = user.book.area(line)._replace(height=1, width=1)
+    with user.after(cell.sheet, [("set_formula", cell.cells, f"{user.book.formula(cell)}*1.001")]):
+        assert user.first_line().startswith("FAIL")
+        assert re.fullmatch(rf"{cell.sheet}[.!]{cell.cells} no longer holds its own formula", user.book["disturbed"])
+
+
+def test_a_call_that_has_no_twin_is_missed_when_it_is_replaced(host, template):
+    user = Hands(host, template("programme"))
+    cell = user.book.area("match_result")
+    with user.after(cell.sheet, [("set_formula", cell.cells, '="r=0.9"')]):
+        assert user.book["disturbed"] == "On Results, a call of the add-in was pasted over"
+
+
+def test_a_shared_copy_notices_a_small_ratio_typed_among_large_amounts(office, template):
+    user = Hands(office, share(Package(template("programme")), DECLARATIONS).workbook)
+    rows = user.book.sheets()["Results"]
+    row, chance = next((n, cells[2]) for n, cells in enumerate(rows, 1) if cells[1] == "chance of exhausting")
+    user.assert_fails("Results", [("write", row, 3, [[1.01 * chance]])])
+
+
+NOTED = [
+    ["Year", "Loss", "Peril", *(f"Note {n}" for n in range(8)), "Code"],
+    *([y, x, "Storm" if y % 2 else "Flood", *[None] * 8, f"Ж{n:03}"] for n, (y, x) in enumerate(GIVEN.losses[1:])),
+]
+MODEL = "poisson(mean=2) x pareto(alpha=2.1, threshold=1m)"
+STACKED = [[MODEL], ["Source: scale=1.08"], ["EventId", "Rate", "Loss"], [1, 0.1, 9e6], [2, 0.01, 6e7]]
+SAME_LENGTH = {
+    "a table": (
+        replace(GIVEN, losses=NOTED, reading="years=20, where=Peril:Storm"),
+        [("write", 40, 3, [["Quake"]]), ("write", 1, 2, [["Paid"]]), ("write", 12, 12, [["Ж001"]])],
+    ),
+    "sources": (
+        replace(GIVEN, losses=STACKED, reading=""),
+        [("write", 1, 1, [[MODEL.replace("2.1", "1.2")]]), ("write", 2, 1, [["Source: scale=1.80"]])],
+    ),
+}
+
+
+@pytest.mark.parametrize("kind", ["shared", "live"])
+@pytest.mark.parametrize("losses", SAME_LENGTH)
+def test_a_copy_notices_an_edit_to_a_pasted_text_that_keeps_its_length(office, kind, losses):
+    given, edits = SAME_LENGTH[losses]
+    user = Hands(office, made.live_copy(given) if kind == "live" else shared(given))
+    for edit in edits:
+        user.assert_fails("Losses", [edit])
+
+
+def shared(given):
+    return share(Package(render(programme.draft(actions.FUNCTIONS, given))), DECLARATIONS).workbook
+
+
+def test_texts_that_sharing_cuts_or_that_programs_count_differently_do_not_make_a_copy_stale(office, tmp_path):
+    (path := tmp_path / "storms.csv").write_text("Year,Loss\n1,9000000\n2,60000000\n")
+    odd = [[*row, text] for row, text in zip(GIVEN.losses, cycle(["Note", "a\nb", ' "é" ', "\N{WATER WAVE}x", "?*~"]))]
+    for rows in (odd, odd[:3]):
+        stack = [["Source: years=10"], [str(path)], ["Source: years=20"], *rows]
+        assert Hands(office, shared(replace(GIVEN, losses=stack, reading=""))).first_line() == "All checks pass"
 
 
 def test_a_renewal_follows_an_inserted_layer_and_asks_for_its_weights(host, template):

@@ -4,7 +4,7 @@ import math
 
 import pytest
 
-from xlfuncs import BOOK_IMPACT, LOSS_READ_AS, PRICE_PROGRAMME
+from xlfuncs import BOOK_IMPACT, BURNING_COST, FIT_TABLE, LOSS_READ_AS, PRICE_PROGRAMME
 
 HEAVY = "pareto(alpha=1.5, threshold=1)"
 YEARS = [["year", "loss"], [1, 16], [2, 30]]
@@ -45,3 +45,33 @@ def test_a_reading_gives_return_periods_and_says_why_it_cannot():
     assert column(rows)[:2] == [pytest.approx(7 * math.log(100)), "n/a"]
     total, kind = column(LOSS_READ_AS(YEARS, None, ["total", "kind, part 1"]))
     assert (total, kind[:10]) == ("n/a", "not read: ")
+
+
+CLAIMS = [["year", "loss"], [2024, 2], [2024, 4], [2025, 4], [2025, 8], [2025, 4]]
+HISTORY = [["year", "premium"], [2023, 30], [2024, 30], [2025, 40]]
+
+
+def test_a_burning_cost_has_a_column_for_each_layer_on_its_own_terms():
+    terms = ["next_premium=50", "", "next_premium=200", "next_premium=50", "trnd=1"]
+    items = ["expected loss", "year", "last 25 years, part 13", "refusal, part 1"]
+    means, years, second, why = BURNING_COST(CLAIMS, HISTORY, [3, "", 0, "x", 3], [4, "", "", 1, 4], terms, items)
+    assert means == [pytest.approx(7 / 100 * 50), "", pytest.approx(22 / 100 * 200), "n/a", "n/a"]
+    assert (years[:3], second[:3]) == (["n/a", "", "n/a"], [1, "", 6])
+    assert (why[:3], "attachment" in why[3], "did you mean trend" in why[4]) == (["", "", ""], True, True)
+
+
+def test_a_fit_has_a_column_for_each_threshold_and_a_family_that_fails_spoils_no_other():
+    alphas, _ = FIT_TABLE(CLAIMS, [1, "", 0.5], "pareto", None, "years=3, reported=0", item=["alpha", "model, part 1"])
+    assert alphas == [pytest.approx(5 / math.log(2**10)), "", pytest.approx(5 / math.log(2**15))]
+    found = column(FIT_TABLE(CLAIMS, 1, None, None, "years=3", item=parts("frequency", 6)))
+    assert (found[0], "n/a" in found, found[5]) == (pytest.approx(5 / 3), True, "")
+
+
+def test_claims_in_a_file_are_read_again_once_it_changes_or_appears(tmp_path):
+    def loss_cost():
+        return BURNING_COST(tmp_path / "claims.csv", HISTORY, 0, None, "", ["loss cost", "refusal, part 1"])[0][0]
+
+    assert loss_cost() == "n/a"
+    for loss in (5, 70):
+        (tmp_path / "claims.csv").write_text(f"Year,Loss\n2024,{loss}\n")
+        assert loss_cost() == pytest.approx(loss / 100)
