@@ -135,6 +135,9 @@ class Driver(unohelper.Base, XJob):
     def set_formula(self, sheet, cells, formula):
         self._range(sheet, cells).Formula = formula
 
+    def erase(self, sheet, cells):
+        self._range(sheet, cells).clearContents(1 | 2 | 4 | _FORMULAS)
+
     def unprotect(self, sheet):
         self.document.Sheets.getByName(sheet).unprotect("")
 

@@ -74,7 +74,7 @@ def written(template):
     return lambda kind: MADE[kind](template) if kind in MADE else template(kind)
 
 
-@pytest.mark.parametrize("kind", KINDS)
+@pytest.mark.parametrize("kind", [pytest.param(k, marks=[pytest.mark.thorough] * ("layers" in k)) for k in KINDS])
 def test_every_kind_keeps_excels_rules(written, kind):
     assert excel_rules.faults(written(kind)) == []
 

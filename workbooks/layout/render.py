@@ -15,7 +15,7 @@ from workbooks.layout.styles import ALERTS, MARKS, STYLES
 from workbooks.xlsx.addresses import Area, cell_name
 from workbooks.xlsx.calculation import Calculator
 from workbooks.xlsx.package import Package
-from workbooks.xlsx.sheet_xml import SheetXml, escaped
+from workbooks.xlsx.sheet_xml import SheetXml, XmlCell, escaped
 from workbooks.xlsx.values import Cell, error_name
 
 _PRINTED_ROWS, _PRINTED_COLUMNS = 40, 16
@@ -103,6 +103,7 @@ class _Writer:
             xml = _EMPTY_TEXT.sub(r' t="str"\g<0>', package.text(part))
             package.put(part, _STAND_IN.sub(lambda found: f"<f>{escaped(self._withheld[int(found[1])])}</f>", xml))
             self._fill_down(sheet, package, part)
+            self._add_twins(sheet, package, part)
         return package
 
     def _formula(self, page: Any, row: int, column: int, look: Any, value: Cell) -> None:
@@ -121,6 +122,15 @@ class _Writer:
                 xml.fill_down(place, numbers, sheet.digits)
             xml.save()
 
+    def _add_twins(self, sheet: Sheet, package: Package, part: str) -> None:
+        """There are thousands, with no look, so they too bypass XlsxWriter. The copy to be evaluated has none."""
+        if self._values and (twins := [place for place, entry in sheet.cells.items() if _is_twin(entry)]):
+            xml = SheetXml(package, part, [])
+            for place in twins:
+                value = self._values[sheet.name, *place]
+                xml.put(place, XmlCell({}, self._formulas[sheet.name, *place][1:], {}, "" if value is None else value))
+            xml.save()
+
     def _format(self, style: str, number_format: str = "General") -> Any:
         if (key := (style, number_format)) not in self._formats:
             base = {"font_size": 10, "valign": "vcenter", "num_format": number_format}
@@ -129,8 +139,10 @@ class _Writer:
 
     def _cells(self, sheet: Sheet, page: Any) -> None:
         arrays = []
+        if twins := [place for place, entry in sheet.cells.items() if _is_twin(entry)]:
+            _write(page, *max(twins), None, self._format("label"))  # so that the sheet states its true extent
         for (row, column), entry in sheet.cells.items():
-            if self._values is None and (entry.value is None or getattr(entry.value, "like", None)):
+            if (self._values is None and entry.value is None) or _is_twin(entry):
                 continue
             look = self._format(entry.style, entry.number_format)
             if entry.span > 1:
@@ -207,6 +219,10 @@ class _Writer:
         if sheet.prompt:
             page.data_validation("A1", {"validate": "any", "input_title": sheet.name, "input_message": sheet.prompt})
         _set_up_page(sheet, page)
+
+
+def _is_twin(entry: Entry) -> bool:
+    return isinstance(entry.value, Formula) and entry.value.like is not None
 
 
 def _header_row(sheet: Sheet) -> int:

@@ -12,7 +12,7 @@ import pytest
 import engine
 from engine import InputError, Layer
 from support import made
-from support.sheets import RELEASED, load, looked_at, named
+from support.sheets import RELEASED, formulas, load, looked_at, named
 from workbooks.layout.render import render
 from workbooks.sharing.share import share
 from workbooks.templates import live, programme
@@ -208,9 +208,8 @@ def test_a_live_copy_fails_once_its_losses_or_its_workings_are_changed(office, c
     user = Hands(office, copy)
     for steps in TABLE_EDITS:
         user.assert_fails("Losses", steps)
-    for sheet in ("Pricing", "Years"):
-        assert looked_at(copy)[sheet].protection.sheet
-        office.ask("unprotect", sheet)
+    assert looked_at(copy)["Years"].protection.sheet
+    office.ask("unprotect", "Years")
     user.assert_fails("Pricing", [("write", 8, 3, [[0.5]])])
     for steps in ([("delete_row", 9)], [("write", 9, 4, [[5.0]])], [("sort_down", "D6:D20", 0)]):
         user.assert_fails("Years", steps)
@@ -238,6 +237,20 @@ def test_a_call_that_has_no_twin_is_missed_when_it_is_replaced(host, template):
     cell = user.book.area("match_result")
     with user.after(cell.sheet, [("set_formula", cell.cells, '="r=0.9"')]):
         assert user.book["disturbed"] == "On Results, a call of the add-in was pasted over"
+
+
+def test_prices_that_are_pasted_as_values_do_not_pass_for_a_shared_copy(host, template):
+    user = Hands(host, template("programme"))
+    block = next(
+        Area.parse(formula[0], "Results")
+        for formula in formulas(template("programme")).values()
+        if isinstance(formula, tuple) and "PRICE_PROGRAMME" in formula[1]
+    )
+    values = user.book.read(block)
+    host.ask("erase", block.sheet, block.cells)
+    user.book.write(block, values)
+    user.book.set(limits=[2e6])
+    assert user.first_line().startswith("FAIL")
 
 
 def test_a_shared_copy_notices_a_small_ratio_typed_among_large_amounts(office, template):

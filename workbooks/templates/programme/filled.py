@@ -19,8 +19,8 @@ from workbooks.xlsx.values import Cell
 
 Functions = Mapping[str, Callable[..., Any]]
 MISSING = "n/a"
-SHARED = "NOT(_xlfn.ISFORMULA({price_expected_loss@1}))"
-"""The condition that a workbook is a shared copy."""
+SHARED = "NOT(_xlfn.ISFORMULA({then@1}))"
+"""The condition that a workbook is a shared copy: the totals by which it notices a change are fixed."""
 LIABILITY = 'business="liability"'
 """The condition that a renewal is switched to liability."""
 TERM_KEYS = ("aad", "aal", "reinstatements", "rate", "share")

@@ -26,7 +26,8 @@ def checksum(page: Sheet, word: str, rows: Sequence[Sequence[Cell]]) -> tuple[st
     """Add its workings to the page, a row for each column of WORD_table, and give its formula and its value."""
     page.widths = [*page.widths, 10, 10, 10][:5]
     page.heading(f"The texts of {word}_table")
-    columns = [_Column(word, rows, n) for n in range(1, MOST_HEADERS + 1)]
+    width = max(map(len, rows))
+    columns = [_Column(word, rows if n <= width else (), n) for n in range(1, MOST_HEADERS + 1)]
     table = page.down(len(columns))
     table.line(f"{word}_place", "Column", [column.number for column in columns], GENERAL)
     table.line(f"{word}_last", "Last text", [column.last() for column in columns], GENERAL)

@@ -40,6 +40,7 @@ def for_layer(estimate: str, cell: str, times: str = "") -> str:
 def sheet(filled: Filled, rated: Rated) -> None:
     subtitle = "What the add-in is given to rate, and what it gives back. Nothing here is an input."
     page = filled.book.sheet("Estimates", "Estimates", subtitle, 27, [13] * (filled.count + 2))
+    page.portrait = True
     _burning_cost(filled, page)
     _families(filled, page)
     _fit(filled, rated, page)

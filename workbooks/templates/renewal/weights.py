@@ -13,7 +13,7 @@ def add_columns(filled: Filled) -> None:
     """It comes before the Inputs sheet."""
     for (key, heading), example in zip(HEADINGS.items(), _EXAMPLES, strict=True):
         label, part = f"Weight on {heading.lower()}", Limits(0, 1, optional=True)
-        filled.own_columns[f"{key}_weight"] = LayerColumn(f"{key}_weights", label, "0%", part, example, 9)
+        filled.own_columns[f"{key}_weight"] = LayerColumn(f"{key}_weights", label, "0%", part, example, 10)
     example = "an expected loss, such as 400,000"
     filled.own_columns["own_loss"] = LayerColumn("own_losses", "Or your own figure", "money", OPTIONAL, example, 11)
     for layer, weights in zip(filled.layers, sample.WEIGHTS, strict=True):
