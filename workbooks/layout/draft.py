@@ -324,6 +324,11 @@ def reach_name(key: str) -> str:
     return f"{key}_column"
 
 
+def kept_name(name: str) -> str:
+    """The defined name of the hidden copy of a macro's results."""
+    return f"{name}_kept"
+
+
 def _wrapped_lines(label: str, width: float) -> int:
     return len(textwrap.wrap(label, max(int(width), 4))) or 1
 
@@ -333,6 +338,8 @@ class Draft:
         self.template, self.version = template, version
         self.sheets: list[Sheet] = []
         self.lines: dict[str, Line] = {}
+        self.macro_results: list[str] = []
+        """The names of the cells that are neither inputs nor formulas, and that a macro writes."""
         self.names: dict[str, Area | str] = {
             "riskload_template": f'"{template}"',
             "riskload_format": str(version),

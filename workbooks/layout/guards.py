@@ -10,7 +10,7 @@ from collections.abc import Iterable, Iterator
 from itertools import groupby
 from typing import NamedTuple
 
-from workbooks.layout.draft import Down, Draft, Entry, Formula, Sheet
+from workbooks.layout.draft import Down, Draft, Entry, Formula, Sheet, kept_name
 from workbooks.layout.twins import TWINS, has_twin
 from workbooks.xlsx.addresses import Area
 
@@ -20,6 +20,7 @@ Place = tuple[int, int]
 _RANGE = re.compile(r"(?:'[^']*'!|\b\w+!|(?<![\w$]))\$?[A-Z]{1,3}\$?\d+:\$?[A-Z]{1,3}\$?\d+")
 _OURS = re.compile(r"[A-Z]+_[A-Z_]+(?=\()")
 """None of Excel's own functions has an underscore."""
+_LONGEST_LABEL = 100
 _MOST_TESTS = 40
 """In one formula, which keeps it well within Excel's length."""
 
@@ -35,7 +36,6 @@ def guards(book: Draft, verdict: str, frozen: str) -> Iterator[Guard]:
 
     While the condition `frozen` holds, formulas that need the add-in are values.
     """
-    named = {(area.sheet, *place) for area in book.names.values() if isinstance(area, Area) for place in area.places()}
     sheets = [sheet for sheet in book.sheets if sheet.name != TWINS]
     ranges = _ranges(book, sheets)
     for sheet in sheets:
@@ -49,8 +49,13 @@ def guards(book: Draft, verdict: str, frozen: str) -> Iterator[Guard]:
         fixed = {place: entry for place, entry in sheet.cells.items() if not entry.is_input}
         yield from _all(sheet, "a formula was typed over or deleted", _formulas(sheet, fixed, verdict, frozen))
         yield from _all(sheet, "a call of the add-in was pasted over", _calls(sheet, frozen))
-        unnamed = {place: entry for place, entry in fixed.items() if (sheet.name, *place) not in named}
-        yield from _all(sheet, "a number that is not an input was changed", _constants(sheet, unnamed))
+        of_macros = [name for name in book.macro_results if book.area(name).sheet == sheet.name]
+        unlike = (f"SUMPRODUCT(--({name}<>{kept_name(name)}))=0" for name in of_macros)
+        yield from _all(sheet, "a macro's result was changed: run it again", unlike)
+        changing = {place for name in of_macros for place in book.area(name).places()}
+        constant = {place: entry for place, entry in fixed.items() if place not in changing}
+        yield from _all(sheet, "a number that is not an input was changed", _constants(sheet, constant))
+        yield from _all(sheet, "a label that formulas read was changed", _labels(sheet, constant, own))
 
 
 def _all(sheet: Sheet, fault: str, conditions: Iterable[str]) -> Iterator[Guard]:
@@ -129,6 +134,13 @@ def _calls(sheet: Sheet, frozen: str) -> Iterator[str]:
     for place, entry in sheet.cells.items():
         if isinstance(entry.value, Formula) and not has_twin(entry) and (call := _OURS.search(entry.value.text)):
             yield f'OR({frozen},ISNUMBER(SEARCH("{call[0]}",_xlfn.FORMULATEXT({Area(sheet.name, *place)}))))'
+
+
+def _labels(sheet: Sheet, cells: dict[Place, Entry], ranges: list[Area]) -> Iterator[str]:
+    """Such as those that tell the add-in which figure goes in each row."""
+    for place in sorted({place for area in ranges for place in area.places()} if not sheet.protected else ()):
+        if place in cells and isinstance(text := cells[place].value, str) and 0 < len(text) < _LONGEST_LABEL:
+            yield _equal(Area(sheet.name, *place), text)
 
 
 def _constants(sheet: Sheet, cells: dict[Place, Entry]) -> Iterator[str]:

@@ -9,7 +9,7 @@ import engine
 from engine import checks
 from engine.checks import InputError, quote
 from engine.kreps.simulation import PATHS
-from workbooks.layout.draft import FORMAT_VERSION
+from workbooks.layout.draft import FORMAT_VERSION, kept_name
 from workbooks.macros.book import Book
 from workbooks.xlsx.addresses import Area
 from workbooks.xlsx.values import Cell, error_name, is_blank, plain_number
@@ -114,6 +114,7 @@ def _require_match(book: Book, price: engine.FundPrice) -> None:
 
 
 def _write(book: Book, results: dict[str, Any]) -> None:
+    results = results | {kept_name(name): rows for name, rows in results.items() if book.defined(kept_name(name))}
     areas = {name: _area(book, name) for name in results}
     for name, area in areas.items():
         if (area.height, area.width) != (len(results[name]), len(results[name][0])):

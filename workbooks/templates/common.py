@@ -19,6 +19,7 @@ from workbooks.layout.draft import (
     Formula,
     Limits,
     Sheet,
+    kept_name,
 )
 from workbooks.layout.guards import GUARDS, guards
 from workbooks.xlsx.addresses import Area
@@ -122,6 +123,12 @@ def _guards_sheet(draft: Draft, frozen: str) -> None:
     unlike = f'IF(first_replaced=0,"",{cell}&" no longer holds its own formula")'
     first = f"=IF(SUM({{guard_fails:}})=0,{unlike},INDEX({{guard_fault:}},MATCH(1,{{guard_fails:}},0)))"
     sheet.labelled("The first that fails", "disturbed", Formula(first, [[""]]), "value")
+    for name in draft.macro_results:
+        area = draft.area(name)
+        draft.names[kept_name(name)] = kept = area._replace(sheet=GUARDS, row=sheet.row + 1, column=LABEL_COLUMN)
+        for place, value in zip(kept.places(), draft.values(area), strict=True):
+            sheet.put(*place, value, "value")
+        sheet.row += kept.height + 1
 
 
 def _within(area: Area, limits: Limits, headed: bool) -> str:

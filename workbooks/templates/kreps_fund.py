@@ -189,6 +189,7 @@ def _simulation(book: Draft, years: int, price: engine.FundPrice) -> None:
     table.line("now", "Now", [Formula("=" + cell) for cell in live], "#,##0.000")
     table.line("same", "Same", "=IFERROR(ABS({now}-{then})<=1E-9*ABS({then}),{now}={then})*1", GENERAL)
     book.names["simulation_inputs"] = then.area()
+    book.macro_results += results
     sheet.figure("The simulation is current", "simulation_current", "=IFERROR(MIN({same:})=1,FALSE)", GENERAL)
 
 

@@ -1,4 +1,4 @@
-"""Seeded edits to the formulas of every template and copy, in LibreOffice. Each leaves the figures right, or fails."""
+"""Seeded edits to all but the inputs of each workbook, in LibreOffice. Each leaves the figures right, or fails."""
 
 import os
 import random
@@ -8,7 +8,7 @@ from contextlib import suppress
 import pytest
 
 from support import made
-from support.sheets import formulas, looked_at
+from support.sheets import looked_at
 from workbooks.templates.catalogue import TEMPLATES
 from workbooks.xlsx.addresses import Area
 
@@ -24,11 +24,12 @@ class Workbook:
         self.data = template(name) if name == kind else made.shared(template(name))
         self.office = request.getfixturevalue("host" if kind in ("programme", "renewal") else "office")
         self.sheets = [s for s in looked_at(self.data) if s.sheet_state == "visible" and not s.protection.sheet]
-        written = [at.rpartition("!") for at in formulas(template(name))]
-        cells = {
-            s.title: [Area.parse(at, s.title) for title, _, at in written if title == s.title] for s in self.sheets
+        cells = {s.title: [c for row in s.iter_rows() for c in row if c.value is not None] for s in self.sheets}
+        self.cells = {
+            title: [Area(title, cell.row, cell.column) for cell in own]
+            for title, own in cells.items()
+            if any(cell.data_type == "f" for cell in own)  # a pasted table is an input
         }
-        self.cells = {title: own for title, own in cells.items() if own}
         self.inputs = {
             s.title: [(c.row, c.column) for row in s.iter_rows() for c in row if not c.protection.locked]
             for s in self.sheets
@@ -67,7 +68,7 @@ class Workbook:
         with suppress(RuntimeError):  # as in Excel, part of an array cannot be changed
             self.office.ask(*step)
         self.book.calculate()
-        found = "fails" if not self.passes() else "right" if self.figures() == self.right else "wrong"
+        found = "fails" if not self.passes() else "wrong" if self.right - self.figures() else "right"
         with suppress(RuntimeError):  # there may be nothing to undo
             self.office.ask("undo")
         if not self.passes() or self.figures() != self.right:  # LibreOffice cannot undo everything
@@ -91,7 +92,9 @@ def test_no_edit_gives_wrong_figures_that_pass(request, template, kind):
         ("shared renewal", ("insert_row", "Points", 17)),
         ("programme", ("insert_column", "Workings", 4)),
         ("programme", ("paste", "Results", "C6", "C5", False)),
+        ("renewal", ("paste", "Estimates", "B10", "B9", False)),
+        ("kreps-fund", ("paste", "Simulation", "C9", "C8", False)),
     ],
 )
-def test_a_gap_in_a_table_of_workings_or_a_formula_from_the_next_row_fails(request, template, kind, step):
+def test_a_gap_in_a_table_of_workings_or_a_cell_from_the_next_row_fails(request, template, kind, step):
     assert Workbook(request, template, kind).outcome(step) == "fails"

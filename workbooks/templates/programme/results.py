@@ -122,8 +122,9 @@ def _arguments(filled: Filled, table: Across) -> None:
 def _assumptions(filled: Filled, page: Sheet) -> None:
     """A copy with no blank cell, since IF may make a range an array, in which a blank could pass for 0."""
     page.heading("The assumptions")
-    top = page.row
-    for name in filled.assumptions:
-        if (cell := f"assumed_{key_of(name)}") in filled.book.names:
-            page.figure(name, "", f'=IF(ISBLANK({cell}),"",{cell})', GENERAL)
-    filled.book.names["typed_assumptions"] = Area(page.name, top, 2, page.row - top, 2)
+    cells = {name: f"assumed_{key_of(name)}" for name in filled.assumptions}
+    cells = {name: cell for name, cell in cells.items() if cell in filled.book.names}
+    table = page.down(len(cells))
+    names = table.line("assumption", "Name", list(cells), GENERAL, "label")
+    table.line("", "Value", [Formula(f'=IF(ISBLANK({cell}),"",{cell})') for cell in cells.values()], GENERAL)
+    filled.book.names["typed_assumptions"] = names.area()._replace(width=2)

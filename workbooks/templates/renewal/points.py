@@ -15,7 +15,7 @@ def sheet(filled: Filled, rated: Rated) -> None:
     )
     _burn_chart(filled, page)
     page.breaks.append(page.row + 1)
-    _fit_chart(rated, page)
+    _fit_chart(filled, rated, page)
 
 
 def _caption(page: Sheet, key: str, formula: str) -> None:
@@ -42,7 +42,7 @@ def _burn_chart(filled: Filled, page: Sheet) -> None:
     table.line("plot_mean", "All years", "=IF(years_charted=0,0,SUM({plot_loss:})/SUM({past_premium:}))", PERCENT)
 
 
-def _fit_chart(rated: Rated, page: Sheet) -> None:
+def _fit_chart(filled: Filled, rated: Rated, page: Sheet) -> None:
     """Sizes are in a round unit just below the threshold, since a log axis cannot follow a cell and starts at 1."""
     page.heading("The chart of the fit: spare rows repeat the last")
     unit = "=IF(N(threshold_used)>0,10^INT(LOG10(threshold_used)+1E-9),1)"
@@ -57,3 +57,4 @@ def _fit_chart(rated: Rated, page: Sheet) -> None:
     item = f"{_POINTS} points"
     call = "=IF(LEN(fit_fault)>0,1," + fit_table(f'"{item}"') + ")"
     page.cells[claims.place(1)].value = Formula(call, rated.fit_table(item), array=True)
+    filled.watch("results: points", claims.area()._replace(width=3))
