@@ -180,7 +180,7 @@ def _of_cells(sheet, cells, names, formats):
         formula, array = html.unescape(formula), 't="array"' in kind
         if (style := re.search(r' s="(\d+)"', own)) and formats[int(style[1])] == "49":
             found.append(Fault("formula in a cell for text, which it becomes when it is entered again", where))
-        if array and " cm=" not in own:
+        if array and " cm=" not in own and any(f"{name}(" in formula for name in DECLARATIONS):  # which are bound
             found += _beyond("array formula's length", where, max(len(formula), len(_r1c1(formula, cell))) + 1, 255)
         shape = tuple(map(_word_shape, _WORD.split(formula)))
         if (shape, array) not in seen or len(formula) >= 8192:

@@ -132,7 +132,7 @@ def test_the_rules_find_what_format_2_broke():
         ("LEN(" + "&".join(['"' + "x" * 250 + '"'] * 33) + ")", "formula's length"),
         ("IF(TRUE,1,SUM(B1:B3))", "circular"),
         ("1E-310", "number's size"),
-        ("{=" + "+".join(["Z9"] * 30) + "}", "array formula's length"),
+        ("{=TERMS(" + "+".join(["Z9"] * 30) + ")}", "array formula's length"),
     ],
     ids=lambda text: text[:20],
 )

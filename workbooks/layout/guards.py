@@ -43,6 +43,8 @@ def guards(book: Draft, verdict: str, frozen: str) -> Iterator[Guard]:
             first = sheet.cells[table.top, table.first_column].value
             fault = f"the table that starts with {first} has had cells inserted, deleted, moved or sorted, or added to"
             yield from _all(sheet, fault, _table(table))
+            fault = f"a heading of the table that starts with {first} was changed or moved"
+            yield from _all(sheet, fault, _headings(table))
         yield from _all(sheet, "an input, or its label, was moved, deleted or changed", _lone_inputs(sheet))
         own = [area for area in ranges if area.sheet == sheet.name]
         yield from _all(sheet, "a row or a column was inserted in a table, or deleted from one", _sizes(own))
@@ -84,7 +86,14 @@ def _table(table: Down) -> Iterator[str]:
             yield f"COUNTA({last._replace(height=2)})=COUNTA({last})+{filled}"
 
 
-def _equal(cell: Area, value: object) -> str:
+def _headings(table: Down) -> Iterator[str]:
+    """Each is still at the top of the range that is read for it, which does not follow a part that is cut."""
+    for column in range(table.first_column, table.column):
+        if isinstance(text := table.sheet.cells[table.top, column].value, str) and text:
+            yield _equal(f"INDEX({Area(table.sheet.name, table.top, column, table.count + 2)},1)", text)
+
+
+def _equal(cell: Area | str, value: object) -> str:
     return f'{cell}="' + value.replace('"', '""') + '"' if isinstance(value, str) else f"{cell}={value!r}"
 
 

@@ -443,3 +443,8 @@ def test_a_wide_triangle_with_many_blanks_is_read_to_its_last_column(host, book)
 def test_reinstatements_that_cannot_be_read_are_named_on_the_quote(book):
     book.set(reinstatements=[None, "3 (first free, then 100%)"])
     assert "3m xs 2m: its terms on the Inputs sheet cannot be read" in book["general_shown"]
+
+
+def test_a_claims_part_is_whole_in_an_unlimited_layer_and_is_not_shown_for_a_layer_typed_as_text(book):
+    book.set(limits=["1m", 3e6, None], attachments=[1e6, "2m", 5e6], largest_claim=None)
+    assert book.read(book.area("as_if_claims"))[0][6:9] == [None, None, close(as_if().max() - 5e6)]

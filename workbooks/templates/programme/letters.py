@@ -17,9 +17,11 @@ from workbooks.xlsx.values import Cell
 _MOST_LETTERS = 5_000_000
 """In one column. Beyond its share of these, a text counts by its length alone."""
 _STEP, _WEIGHTS, _MODULUS = 7919, 9973, 99_999_989
-_SPACE = 32
-_UNSURE = re.compile("[\ud800-\udfff\U00010000-\U0010ffff]")
-"""Programs differ on whether such a character is one letter or two."""
+_SPACE, _END = 32, 40
+_UNSURE = re.compile("[\r\ud800-\udfff\U00010000-\U0010ffff]")
+"""Programs differ on how many letters such a character is, so a text that is written with one is left out."""
+_MOST_UNSURE = 500
+"""With more, their whole column is."""
 
 
 def checksum(page: Sheet, word: str, rows: Sequence[Sequence[Cell]]) -> tuple[str, float]:
@@ -41,10 +43,10 @@ class _Column:
     def __init__(self, word: str, rows: Sequence[Sequence[Cell]], number: int) -> None:
         self.word, self.number, at = word, number, number - 1
         texts = {n: row[at] for n, row in enumerate(rows, 1) if at < len(row) and isinstance(row[at], str) and row[at]}
-        self._is_sure = not _UNSURE.search("".join(texts.values()))
-        self._last = max(texts, default=0) * self._is_sure
+        self._unsure = [n for n, text in texts.items() if _UNSURE.search(text)]
+        self._last = max(texts, default=0) if len(self._unsure) <= _MOST_UNSURE else 0
         self._letters = self._last and min(max(map(len, texts.values())), _MOST_LETTERS // self._last, LAST_COLUMN)
-        counted = {n: text for n, text in texts.items() if at or not _names_file(rows[n - 1])}
+        counted = {n: text for n, text in texts.items() if not (_UNSURE.search(text) or _names_file(rows[n - 1], at))}
         self.total = self._last and self._total(counted)
 
     def _total(self, texts: dict[int, str]) -> int:
@@ -54,7 +56,7 @@ class _Column:
         total = int((codes * (np.outer(rows, places) * _STEP % _WEIGHTS + 1)).sum())
         return (total + sum(row * len(text) for row, text in texts.items())) % _MODULUS
 
-    def _cells(self, column: int = 0) -> str:
+    def _cells(self, column: str = "") -> str:
         """Down to its last text, so that a column of numbers costs only its heading."""
         table, n = f"{self.word}_table", column or self.number
         return f"INDEX({table},1,{n}):INDEX({table},{{{self.word}_last}},{n})"
@@ -62,28 +64,35 @@ class _Column:
     def last(self) -> Cell:
         whole = f"INDEX({self.word}_table,0,{self.number})"
         last = f"=IF({self.number}>COLUMNS({self.word}_table),0,SUMPRODUCT(MAX(ISTEXT({whole})*ROW({whole}))))"
-        return Formula(last, [[self._last]]) if self._is_sure else 0
+        return Formula(last, [[self._last]]) if len(self._unsure) <= _MOST_UNSURE else 0
 
     def _if_any(self, formula: str, value: int) -> Formula:
-        return Formula(f"=IF({{{self.word}_last}}=0,0,IFERROR({formula},0))", [[value]])
+        return Formula(f"=IF({{{self.word}_last}}=0,0,{formula})", [[value]], array=True)
 
     def letters(self) -> Formula:
-        longest = f"SUMPRODUCT(MAX(ISTEXT({self._cells()})*LEN({self._cells()})))"
+        longest = f"MAX(IF(ISTEXT({self._cells()}),LEN({self._cells()}),0))"
         return self._if_any(f"MIN({longest},INT({_MOST_LETTERS}/{{{self.word}_last}}),{LAST_COLUMN})", self._letters)
 
     def checksum(self) -> Formula:
-        cells, counted = self._cells(), f"ISTEXT({self._cells()})"
-        if self.number == 1:
-            end = f'RIGHT(SUBSTITUTE({cells},"""",""),5)&"..."'
-            letter = f'ISNUMBER(FIND(LOWER(MID({end},FIND(".",{end})+1,1)),"{ascii_lowercase}"))'
-            counted += f"*(1-{letter}*ISBLANK({self._cells(2)}))"
-        places = f"COLUMN(INDEX($1:$1,1,1):INDEX($1:$1,1,{{{self.word}_letters}}))"
+        cells = self._cells()
+        places = f"COLUMN(INDEX($1:$1,1,1):INDEX($1:$1,1,MAX({{{self.word}_letters}},1)))"
         codes = f'(_xlfn.UNICODE(MID({cells},{places},1)&" ")-{_SPACE})'
-        each = f"SUMPRODUCT({counted}*{codes}*(MOD(ROW({cells})*{places}*{_STEP},{_WEIGHTS})+1))"
-        return self._if_any(f"MOD({each}+SUMPRODUCT({counted}*LEN({cells})*ROW({cells})),{_MODULUS})", self.total)
+        each = f"{codes}*(MOD(ROW({cells})*{places}*{_STEP},{_WEIGHTS})+1)+({places}=1)*LEN({cells})*ROW({cells})"
+        return self._if_any(f"MOD(SUM(IFERROR({self._counted()}*({each}),0)),{_MODULUS})", self.total)
+
+    def _counted(self) -> str:
+        cells, n = self._cells(), self.number
+        end = f'RIGHT(TRIM(SUBSTITUTE(RIGHT({cells},{_END}),"""","")),5)&"..."'
+        named = f'ISNUMBER(FIND(LOWER(MID({end},FIND(".",{end})+1,1)),"{ascii_lowercase}"))'
+        beside = [*([str(n - 1)] if n > 1 else []), f"MIN({n + 1},COLUMNS({self.word}_table))"]
+        alone = "*".join(f"ISBLANK({self._cells(column)})" for column in beside)
+        unsure = f"*ISERROR(MATCH(ROW({cells}),{{{','.join(map(str, self._unsure))}}},0))" if self._unsure else ""
+        return f"ISTEXT({cells})*(1-{named}*{alone}){unsure}"
 
 
-def _names_file(row: Sequence[Cell]) -> bool:
-    """Such a text is left out, because sharing cuts a path down to the file's name."""
-    after_dot = str(row[0]).replace('"', "")[-5:].partition(".")[2][:1].lower()
-    return after_dot in set(ascii_lowercase) and (len(row) < 2 or row[1] in (None, ""))
+def _names_file(row: Sequence[Cell], at: int) -> bool:
+    """Such a text, with nothing beside it, is left out, because sharing cuts a path down to the file's name."""
+    if any(cell not in (None, "") for cell in (*row[max(at - 1, 0) : at], *row[at + 1 : at + 2])):
+        return False
+    end = re.sub(" +", " ", str(row[at])[-_END:].replace('"', "")).strip(" ")[-5:]
+    return end.partition(".")[2][:1].lower() in set(ascii_lowercase)

@@ -157,6 +157,10 @@ class SavedProgramme:
         if self.book.defined(reach_name("limit")):
             areas = {key: self._area(reach_name(key)) for key in names}
             checks.require(len({area.row for area in areas.values()}) == 1, moved)
+            for key, column in LAYER_COLUMNS.items():
+                heading = self.book.read(areas[key]._replace(height=1, width=1))[0][0]
+                if str(heading).lower() != column.label.lower():
+                    raise InputError(f"the layers' heading {column.label} was changed or moved: undo that")
             top, bottom = areas["limit"].row + 1, max(area.row + area.height - 1 for area in areas.values())
         else:
             limits = self._area("limits")

@@ -26,8 +26,9 @@ def sheet(filled: Filled) -> None:
     page.cells[first.place(1)].value = Formula(f'=IF(LEN(burn_fault)=0,IFERROR({call},""),"")', known, array=True)
     filled.watch("results: as if", first.area()._replace(width=table.column - 2))
     for n in range(1, filled.count + 1):
-        above, limit = f"MAX({{net_claim}}-{{rated_attachment@{n}}},0)", f"{{rated_limit@{n}}}"
-        # MIN passes over the text of an unlimited layer's cell.
-        table.line("", "", f'=IF(COUNT({{net_claim}},{{burn_loss@{n}}})=2,MIN({above},{limit}),"")', money)
+        attachment, limit = f"{{rated_attachment@{n}}}", f"{{rated_limit@{n}}}"
+        plain = f"AND(COUNT({{net_claim}},{{burn_loss@{n}}},{attachment})=3,OR(ISNUMBER({limit}),LEN({limit})=0))"
+        # MIN passes over the empty text of an unlimited layer's cell.
+        table.line("", "", f'=IF({plain},MIN(MAX({{net_claim}}-{attachment},0),{limit}),"")', money)
         page.put(table.top, table.column - 1, Formula(f"={{cover@{n}}}"), "header")
     filled.book.names["as_if_claims"] = first.area()._replace(width=table.column - 2)
