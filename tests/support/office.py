@@ -23,6 +23,7 @@ SYSTEM_PYTHON = "/usr/bin/python3"
 _ENVIRONMENT = {"PATH": "/usr/bin:/bin", "LANG": "C.UTF-8"}  # a virtual environment on the PATH breaks soffice
 SPARING = {
     "OPENBLAS_NUM_THREADS": "1",  # each process has a core at most, so more threads would only spin
+    "SC_NO_THREADED_CALCULATION": "1",
     "GLIBC_TUNABLES": "glibc.malloc.hugetlb=1"  # and memory that is kept, in huge pages, is not faulted in again
     ":glibc.malloc.trim_threshold=500000000:glibc.malloc.mmap_threshold=33554432",
 }

@@ -64,7 +64,12 @@ def test_every_figure_and_caution_on_a_table_is_the_engines(office, kind):
     assert error_cells(book.sheets()) == []
 
 
-@pytest.mark.parametrize("kind", cases.MODELS)
+LIKE_OTHERS = ("uncertain events", "heavy pareto", "binomial gamma", "profile", "oep curve")
+
+
+@pytest.mark.parametrize(
+    "kind", [pytest.param(kind, marks=[pytest.mark.thorough] * (kind in LIKE_OTHERS)) for kind in cases.MODELS]
+)
 def test_a_models_prices_are_within_half_a_percent_or_say_why_not(office, kind):
     data, book, loss = opened(office, cases.programme_on(kind))
     if kind in ("event table", "lognormal"):
