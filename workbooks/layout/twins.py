@@ -24,7 +24,7 @@ def protect_largest(book: Draft) -> None:
     for sheet in book.sheets[1:] if "riskload_unbound" not in book.names else ():
         formulas = sum(entry.rows or 1 for entry in sheet.cells.values() if isinstance(entry.value, Formula))
         is_large = formulas > _MOST_FORMULAS or any(entry.rows for entry in sheet.cells.values())
-        sheet.protected = is_large and not any(entry.is_input for entry in sheet.cells.values())
+        sheet.protected |= is_large and not any(entry.is_input for entry in sheet.cells.values())
 
 
 def has_twin(entry: Entry) -> bool:

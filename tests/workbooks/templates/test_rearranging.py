@@ -207,8 +207,9 @@ def test_a_live_copy_fails_once_its_losses_or_its_workings_are_changed(office, c
     user = Hands(office, copy)
     for steps in TABLE_EDITS:
         user.assert_fails("Losses", steps)
-    assert looked_at(copy)["Years"].protection.sheet
-    office.ask("unprotect", "Years")
+    for sheet in ("Pricing", "Years"):
+        assert looked_at(copy)[sheet].protection.sheet
+        office.ask("unprotect", sheet)
     user.assert_fails("Pricing", [("write", 8, 3, [[0.5]])])
     for steps in ([("delete_row", 9)], [("write", 9, 4, [[5.0]])], [("sort_down", "D6:D20", 0)]):
         user.assert_fails("Years", steps)

@@ -66,12 +66,15 @@ def draft(filled: Filled, reading: Reading, losses: Losses, matched: Assumptions
         if rows:
             tables.sheet(filled, name, word, with_each_source(rows, _without_folder), _FIXED)
     workings.sheet(filled)
+    first = len(book.sheets)
     terms.sheet(book, count, stretches, losses, _parameters(matched))
     payout.sheet(book)
     losses.ladders(book, count, stretches)
     prices.sheet(book, count, stretches, losses)
     implied.sheet(book, count, stretches, losses)
     cautions.sheet(book, count, reading.loss, losses, _of_all(reading.cautions_on(given.layers), matched))
+    for page in book.sheets[first:]:
+        page.protected = True  # since twins of their sums over long columns would slow every edit
     workings.headlines(filled, {place: f"{{short_{place}}}" for place in ("price", "methods")}, "every_headline")
     summary.layout_sheet(filled, "the market as it stood when this copy was made")
     page = checks.sheet(filled)
