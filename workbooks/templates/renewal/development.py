@@ -21,7 +21,7 @@ def sheet(filled: Filled) -> None:
     page.cells[2, 2].value = Formula(f'=IF({LIABILITY},"{about}","{unused}")')
     page.heights[2] = 17
     top = page.row
-    page.heading("In use: the triangle's volume-weighted chain ladder, if Rating says to develop, or else your own")
+    page.heading("In use: your own, or else the triangle's volume-weighted chain ladder, if Rating says to develop")
     found = page.down(filled.count)
     found.line("", "Layer", "={title}", GENERAL, "label")
     for step in _STEPS:
