@@ -4,6 +4,7 @@ import re
 from contextlib import contextmanager
 from dataclasses import replace
 from itertools import cycle
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -11,7 +12,7 @@ import pytest
 import engine
 from engine import InputError, Layer
 from support import made
-from support.sheets import RELEASED, by_label, formulas, looked_at
+from support.sheets import RELEASED, by_label, formulas, load, looked_at, named
 from workbooks.layout.render import render
 from workbooks.sharing.share import share
 from workbooks.templates import live, programme
@@ -335,3 +336,60 @@ def test_columns_that_change_places_with_their_headings_fail(host, template, tmp
         user.assert_fails(
             area.sheet, [("paste", source.cells, to._replace(height=1).cells, True) for source, to in moves]
         )
+
+
+def test_a_renewal_follows_an_inserted_layer_and_asks_for_its_weights(host, template):
+    user = Hands(host, template("renewal"))
+    top = user.book.area("limits").row
+    with user.after("Inputs", [("insert_row", top + 3), ("write", top + 3, 3, [[2e6, 1e7]])]):
+        assert "2m xs 10m: it has no weights" in user.book["unpriced"]
+        assert user.first_line().startswith("FAIL")
+
+
+def test_a_solved_fund_still_says_that_its_checks_pass(run, template):
+    Path("fund.xlsx").write_bytes(template("kreps-fund"))
+    assert run("simulate", "fund.xlsx", "--paths", 1024)[0] == 0
+    assert named(load(Path("fund-simulated.xlsx").read_bytes(), values=True), "checks_pass").value is True
+
+
+def selected_by_layer(book):
+    return {title: loss for title, loss in zip(book["layer_titles"], book["selected_losses"], strict=True) if title}
+
+
+def test_a_renewals_weights_and_own_figures_and_factors_go_with_their_layers(host, template):
+    user = Hands(host, template("renewal"))
+    book, top = user.book, user.book.area("limits").row
+    book.set(business="liability", profile_factors="20%", own_losses=[None, None, 2e5])
+    plain = selected_by_layer(book)
+    book.set(own_factor_attachments=[None, None, 1e6], own_factors=[None, None, 1.3])
+    before, rows = selected_by_layer(book), f"B{top}:S{top + 2}"
+    assert (before["5m xs 5m"], before["3m xs 2m"]) == (2e5, plain["3m xs 2m"])
+    assert before["1m xs 1m"] != plain["1m xs 1m"]
+    above = [[2e6, 1e7, *[None] * 13, 5e4]]
+    for steps, gone, new in (
+        ([("sort_down", rows, 2)], "", {}),
+        ([("delete_row", top + 1)], "3m xs 2m", {}),
+        ([("delete_row", top + 1), ("insert_row", top), ("write", top, 3, above)], "3m xs 2m", {"2m xs 10m": 5e4}),
+        ([("paste", rows, f"B{top + 2}", True)], "", {}),
+    ):
+        with user.after("Inputs", steps):
+            kept = {title: loss for title, loss in before.items() if title != gone}
+            assert selected_by_layer(book) == pytest.approx(kept | new), steps
+            assert user.first_line() == "All checks pass", steps
+
+
+@pytest.mark.parametrize("attachments", [[None], [1.5e6], [1e6, 1e6]], ids=["blank", "no layer's", "twice"])
+def test_development_factors_that_are_not_one_layers_fail(host, template, attachments):
+    user = Hands(host, template("renewal"))
+    user.book.set(business="liability", profile_factors="20%", own_factor_attachments=[1e6], own_factors=[1.3])
+    assert user.first_line() == "All checks pass"
+    user.book.set(own_factor_attachments=attachments)
+    assert user.first_line().startswith("FAIL")
+
+
+def test_texts_that_sharing_cuts_or_that_programs_count_differently_do_not_make_a_copy_stale(office, tmp_path):
+    (path := tmp_path / "storms.csv").write_text("Year,Loss\n1,9000000\n2,60000000\n")
+    odd = [[*row, text] for row, text in zip(GIVEN.losses, cycle(["Note", "a\nb", ' "é" ', "\N{WATER WAVE}x", "?*~"]))]
+    for rows in (odd, odd[:3]):
+        stack = [["Source: years=10"], [str(path)], ["Source: years=20"], *rows]
+        assert Hands(office, shared(replace(GIVEN, losses=stack, reading=""))).first_line() == "All checks pass"
