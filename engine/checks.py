@@ -3,10 +3,10 @@
 import difflib
 import math
 import re
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from copy import copy
-from typing import cast
+from typing import TypeVar, cast
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -14,6 +14,7 @@ from numpy.typing import ArrayLike
 from engine.arrays import Floats, Shaped
 
 _PUNCTUATION = re.compile(r"[^\w.]|_|\.(?!\d)")
+_Result = TypeVar("_Result")
 
 
 class InputError(ValueError):
@@ -184,3 +185,17 @@ def within(place: str) -> Iterator[None]:
         named = copy(error)  # the error itself may be kept, and raised again
         named.args = (f"in {place}, {error}",)
         raise named from None
+
+
+def or_refusal(work: Callable[[], _Result]) -> _Result | InputError:
+    """What the work gives, or its refusal, so that either can be kept."""
+    try:
+        return work()
+    except InputError as error:
+        return error.with_traceback(None)
+
+
+def unless_refused(kept: _Result | InputError) -> _Result:
+    if isinstance(kept, InputError):
+        raise kept.with_traceback(None)
+    return kept

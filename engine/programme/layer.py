@@ -133,13 +133,8 @@ class Memo:
 
     def get(self, key: Hashable, work_out: Callable[[], T]) -> T:
         if key not in self._known:
-            try:
-                self._known[key] = work_out()
-            except InputError as error:
-                self._known[key] = error.with_traceback(None)
-        if isinstance(self._known[key], InputError):
-            raise self._known[key]
-        value: T = self._known[key]
+            self._known[key] = checks.or_refusal(work_out)
+        value: T = checks.unless_refused(self._known[key])
         return value
 
 

@@ -78,7 +78,7 @@ def _implied_rows(method: type[Method]) -> tuple[Row, ...]:
     return (Row(*method.implies, lambda p: p.implied(method.name), ("quote",)),) if method.implies else ()
 
 
-_STANDING = [method for method in METHODS if not method.on_request]
+STANDING = [method for method in METHODS if not method.on_request]
 _RISK = (
     Row("expected loss", "money", lambda p: p.risk.expected_loss),
     Row("sd", "money", lambda p: p.risk.sd),
@@ -87,7 +87,7 @@ _RISK = (
     Row("beta", "number", _beta),
     Row("safety level", "money", _safety_level),
 )
-_IMPLIED = sorted(row for method in _STANDING for row in _implied_rows(method))
+_IMPLIED = sorted(row for method in STANDING for row in _implied_rows(method))
 _QUOTE = tuple(row._replace(needs=("quote",)) for row in (*_premium_rows("quote", Pricing.quote), *_IMPLIED))
 _SUBJECT = "subject_premium"
 _TECHNICAL = (
@@ -115,7 +115,7 @@ _LONG_TAIL = (
 )
 _AT_FOOT = {method: _method_rows(method) + _implied_rows(method) for method in METHODS if method.on_request}
 
-BLOCKS = (_RISK, *map(_method_rows, _STANDING), _QUOTE, _TECHNICAL)
+BLOCKS = (_RISK, *map(_method_rows, STANDING), _QUOTE, _TECHNICAL)
 """A table's rows in order, in the groups that it rules off."""
 ROWS = {row.label: row for block in (*BLOCKS, _ON_REQUEST, _LONG_TAIL, *_AT_FOOT.values()) for row in block}
 FIGURES = tuple(row.label for block in BLOCKS[:-2] for row in block)

@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import partial
-from typing import Any, NamedTuple, TypeVar
+from typing import Any, NamedTuple
 
 from engine import Layer, Terms, checks, loss_ep
 from engine.checks import InputError, show
@@ -21,7 +21,6 @@ from workbooks.tables.submission import SUBMISSION_WORDS, Submission, read_submi
 from xlfuncs.functions.figures import UNAVAILABLE, entry
 from xlfuncs.functions.loss_cache import content_of
 
-T = TypeVar("T")
 RATING_WORDS = (*SUBMISSION_WORDS, "count", "develop")
 PREDICTIVE = "predictive loss"
 LAYER_ROWS = ("expected loss", "90% low", "90% high", PREDICTIVE)
@@ -63,27 +62,14 @@ class Request(NamedTuple):
         if (key := (threshold, family, self.counting, self.develop)) not in self.fits:
             if len(self.fits) > _MOST_FITS:
                 self.fits.clear()
-            self.fits[key] = _or_refusal(partial(self._fit, threshold, family))
-        return _unless_refused(self.fits[key])
+            self.fits[key] = checks.or_refusal(partial(self._fit, threshold, family))
+        return checks.unless_refused(self.fits[key])
 
     def _fit(self, threshold: float, family: str) -> Fit:
         listing, history = self.submission.listing, self.submission.history
         if late := self.submission.development.triangle:
             history = with_late_claims(listing, history, threshold)
         return fit_claims(listing, threshold, family, history, self.counting, self.develop or late)
-
-
-def _or_refusal(work: Callable[[], T]) -> T | InputError:
-    try:
-        return work()
-    except InputError as error:
-        return error
-
-
-def _unless_refused(found: T | InputError) -> T:
-    if isinstance(found, InputError):
-        raise found.with_traceback(None)
-    return found
 
 
 def fit_request(claims: Source, history: Source | None, terms: str) -> Request:
@@ -102,7 +88,7 @@ def request_of(claims: Source, history: Source | None, terms: str) -> Request:
     by_claim = given.event_limit == math.inf  # no event is held to anything, so the claims can simply be read apart
     _, found, fits = _read(claims, history, options, by_claim)
     given = replace(given, event_limit=None) if by_claim else given
-    return Request(_unless_refused(found), given, count, develop, adjusting, fits)
+    return Request(checks.unless_refused(found), given, count, develop, adjusting, fits)
 
 
 def _read(claims: Source, history: Source | None, options: dict[str, str], by_claim: bool) -> _Kept:
@@ -117,7 +103,7 @@ def _read(claims: Source, history: Source | None, options: dict[str, str], by_cl
     key = content_of(claims), content_of(history), tuple(options.items()), by_claim
     kept = _kept.pop(key, None)
     if kept is None or (isinstance(kept.found, InputError) and kept.claims is not claims):
-        kept = _Kept(claims, _or_refusal(read), {})
+        kept = _Kept(claims, checks.or_refusal(read), {})
     _kept[key] = kept
     if len(_kept) > _MOST_KEPT:
         del _kept[next(iter(_kept))]

@@ -289,7 +289,7 @@ def test_a_copy_notices_an_edit_to_a_pasted_text_that_keeps_its_length(office, k
 
 
 def shared(given):
-    return share(Package(render(programme.draft(actions.FUNCTIONS, given))), DECLARATIONS).workbook
+    return made.shared(render(programme.draft(actions.FUNCTIONS, given)))
 
 
 def test_odd_texts_neither_make_a_copy_stale_nor_hide_an_edit_to_another(office, tmp_path):

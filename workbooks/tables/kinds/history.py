@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from engine import checks
-from engine.arrays import Flags, Floats, Ints, Real
+from engine.arrays import Flags, Floats, Ints, Real, totals_by
 from engine.checks import InputError, show
 from engine.notation.syntax import number
 from engine.rating.submission import History, lacks_next_premium, required_premium, trend_factors, uncovered_years
@@ -206,7 +206,7 @@ def _by_year(table: Table, years: Floats, premiums: Floats, next_premium: float 
     measure = table.options.measure
     table.account.kind = f"{'a premium' if measure == 'premium' else 'an exposure'} history of {len(distinct)} years"
     table.note(f"On today's level its {measure} totals {show(round(premiums.sum(), 2))}")
-    return History(distinct, np.bincount(year, premiums).astype(float), factors[first], next_premium, measure)
+    return History(distinct, totals_by(year, premiums), factors[first], next_premium, measure)
 
 
 def _mention_treaty_years(timing: Timing) -> None:

@@ -33,7 +33,7 @@ def listing_of(table: Table, timing: Timing | None) -> Listing:
     account, paid = table.account, losses > 0  # a claim closed at nothing does not show the reporting threshold
     checks.require(paid.any(), "every claim is 0")
     account.kind = counted(int(paid.sum()), "claim") + (f" in {counted(span, 'year')}" if span else "")
-    account.total, account.largest = float(losses.sum()), float(losses.max())
+    table.tell_total(losses)
     if "cap" not in table.options:
         _mention_limits(table, rows, losses)
     cap = _limits(table, rows)[paid] if table.having(Role.CAP) else table.options.amount("cap") or np.inf

@@ -46,7 +46,8 @@ class _Column:
         self._unsure = [n for n, text in texts.items() if _UNSURE.search(text)]
         self._last = max(texts, default=0) if len(self._unsure) <= _MOST_UNSURE else 0
         self._letters = self._last and min(max(map(len, texts.values())), _MOST_LETTERS // self._last, LAST_COLUMN)
-        counted = {n: text for n, text in texts.items() if not (_UNSURE.search(text) or _names_file(rows[n - 1], at))}
+        unsure = set(self._unsure)
+        counted = {n: text for n, text in texts.items() if not (n in unsure or _names_file(rows[n - 1], at))}
         self.total = self._last and self._total(counted)
 
     def _total(self, texts: dict[int, str]) -> int:

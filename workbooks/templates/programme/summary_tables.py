@@ -5,8 +5,7 @@ Every row that they could have is set out on the Layout sheet, and the first she
 
 from typing import NamedTuple
 
-from engine.programme.methods import METHODS
-from engine.programme.rows import key_of
+from engine.programme.rows import STANDING, key_of
 from workbooks.layout.draft import FINE_PERCENT, GENERAL, PERCENT, Across, Formula, Line, Sheet
 from workbooks.templates.programme.filled import Filled
 from workbooks.templates.programme.workings import short
@@ -15,8 +14,7 @@ from workbooks.xlsx.addresses import Area
 Column = tuple[str, str, str]
 """The two lines of its heading, and its key."""
 
-_STANDING = [method for method in METHODS if not method.on_request]
-_MONEY_COLUMNS = max(4, len(_STANDING))
+_MONEY_COLUMNS = max(4, len(STANDING))
 WIDTHS = 21, [23, *[11] * _MONEY_COLUMNS, 9.5, 9.5, 9.5, 44]
 """At 10 points, they are the most that prints at 8 on Letter paper."""
 _TERMS_ROOM, _CAUTION_ROOM = 28, 56
@@ -90,7 +88,7 @@ _MARKET = _Table(
 )
 _BY_METHOD = _Table(
     "Each method's premium",
-    [_method_column(method.name) for method in _STANDING],
+    [_method_column(method.name) for method in STANDING],
     [
         ("Chance of", "attaching", "priced_chance_of_attaching"),
         ("Chance of", "exhausting", "priced_chance_of_exhausting"),

@@ -32,9 +32,14 @@ def past(column: str, row: int) -> str:
     return part(f"last {YEARS} years", _PAST_WIDTH * (row - 1) + PAST_COLUMNS[column])
 
 
+def known(estimate: str, cell: str) -> str:
+    """The condition that the estimate's tables have no fault, and that this cell of its block has a figure."""
+    return f"AND(LEN({estimate}_fault)=0,ISNUMBER({cell}))"
+
+
 def for_layer(estimate: str, cell: str, times: str = "") -> str:
     """A spare layer is blank, and a figure that cannot be had is n/a."""
-    return f'=IF({{used}}=0,"",IF(AND(LEN({estimate}_fault)=0,ISNUMBER({cell})),{cell}{times},"{MISSING}"))'
+    return f'=IF({{used}}=0,"",IF({known(estimate, cell)},{cell}{times},"{MISSING}"))'
 
 
 def sheet(filled: Filled, rated: Rated) -> None:

@@ -5,7 +5,7 @@ from workbooks.layout.draft import DECIMAL, GENERAL, Formula, Sheet
 from workbooks.templates.programme.blocks import part
 from workbooks.templates.programme.filled import MISSING, Filled
 from workbooks.templates.renewal.cells import paragraph
-from workbooks.templates.renewal.estimates import BURNT, COMPARED, FITTED, PROFILED, YEARS, for_layer, past
+from workbooks.templates.renewal.estimates import BURNT, COMPARED, FITTED, PROFILED, YEARS, for_layer, known, past
 
 
 def sheet(filled: Filled) -> None:
@@ -35,7 +35,7 @@ def _fits(filled: Filled, page: Sheet) -> None:
         ("100-year claim", "100-year claim", filled.money),
     ):
         cells = [COMPARED.cell(part(item, n + 1), 0) for n in range(len(FAMILIES))]
-        shown = [Formula(f'=IF(AND(LEN(claims_fault)=0,ISNUMBER({cell})),{cell},"{MISSING}")') for cell in cells]
+        shown = [Formula(f'=IF({known("claims", cell)},{cell},"{MISSING}")') for cell in cells]
         page.across(range(len(cells))).line("", label, shown, form)
     paragraph(page, "The chosen fit", "fitted_model", Formula(f'=IF(LEN(fit_fault)=0,{FITTED.text("model", 0)},"")'))
 

@@ -7,9 +7,9 @@ from workbooks.templates.programme import summary
 from workbooks.templates.programme.filled import LIABILITY, MISSING, Filled
 from workbooks.templates.renewal import sample
 from workbooks.templates.renewal.estimates import BURNT, EXPOSED, FITTED, for_layer
-from workbooks.templates.renewal.rated import ESTIMATES, FIT_BASES
-from workbooks.templates.renewal.weights import HEADINGS
-from workbooks.xlsx.addresses import Area, column_letters
+from workbooks.templates.renewal.rated import FIT_BASES
+from workbooks.templates.renewal.weights import HEADINGS, dim_replaced
+from workbooks.xlsx.addresses import Area
 
 _CHART_COLUMN, _CHART_SIZE = 9, (345, 270)
 _POSITIVE, _TREND = Limits(1e-12, optional=True), Limits(-0.5, 1, optional=True)
@@ -151,7 +151,7 @@ def _layers(filled: Filled, page: Sheet) -> None:
         names[f"{key}_losses"] = table.line(f"{key}_loss", HEADINGS[key], formula, money).area()
     for key, column in filled.own_columns.items():
         shown = f'=IF({{used}}*LEN({{{key}}})=0,"",{{{key}}})'
-        own = table.line(f"shown_{key}", column.label, shown, money if column.form == "money" else column.form).area()
+        table.line(f"shown_{key}", column.label, shown, money if column.form == "money" else column.form)
     chosen = f'IF(LEN({{unselected}})>0,"{MISSING}",IF(LEN({{own_loss}})>0,{{own_loss}},{{weighted}}))'
     selected = table.line("selected", "Selected loss", f'=IF({{used}}=0,"",{chosen})', money, "answer")
     names["selected_losses"] = selected.area()
@@ -160,8 +160,7 @@ def _layers(filled: Filled, page: Sheet) -> None:
     table.line(
         "", "After all terms, for the share", '=IF(LEN({priced_expected_loss})=0,"",{priced_expected_loss})', money
     )
-    first = f"LEN(${column_letters(own.column)}{own.row})>0"
-    page.dimmed.append((own._replace(column=own.column - len(ESTIMATES), width=len(ESTIMATES)), f"={first}"))
+    dim_replaced(page, filled.book.lines["shown_own_loss"].area())
     beside = "SUMPRODUCT({spare_own:})=0"
     filled.checks.append(("Each figure of your own is beside a layer", beside))
 

@@ -7,7 +7,7 @@ from workbooks.layout.formulas import first_of
 from workbooks.templates.programme.filled import Filled
 from workbooks.templates.programme.workings import percent, short
 from workbooks.templates.renewal.cells import SHEETS, each_layer, line_if, listed, paragraph, says
-from workbooks.templates.renewal.estimates import BURNT, EXPOSED, FITTED, PROFILED
+from workbooks.templates.renewal.estimates import BURNT, EXPOSED, FITTED, PROFILED, known
 from workbooks.templates.renewal.rated import ESTIMATES, loss_match
 
 _UNREADABLE = '"an input on the Rating sheet or among the layers is an error, or is not a number"'
@@ -151,7 +151,7 @@ def _cautions(filled: Filled, page: Sheet) -> None:
     assumed = Formula(f'=IF(LEN(unpriced)=0,{loss_match("cautions")},"")', [[""]])
     paragraph(page, "The matched model", "match_cautions", assumed)
     premium = BURNT.cell("next premium", 0)
-    expected = f"=IF(AND(LEN(burn_fault)=0,ISNUMBER({premium})),{premium},N(next_premium))"
+    expected = f"=IF({known('burn', premium)},{premium},N(next_premium))"
     page.figure("Next year's premium", "premium_used", expected, filled.money)
     page.labelled("Others may differ from it by", "premium_leeway", 0.02, "value", "0%")
     apart = "ABS(profile_premium-premium_used)>premium_leeway*premium_used"

@@ -5,7 +5,7 @@ from workbooks.templates.programme.filled import LIABILITY, MISSING, Filled
 from workbooks.templates.programme.slip import term
 from workbooks.templates.renewal import development, sample
 from workbooks.templates.renewal.cells import SHEETS, paragraph, says
-from workbooks.templates.renewal.estimates import COMPARED, FITTED, PROFILED
+from workbooks.templates.renewal.estimates import COMPARED, FITTED, PROFILED, known
 from workbooks.templates.renewal.rated import ESTIMATES, FAR_BENEATH, Rated, loss_match
 
 _LAST_YEAR = 9999
@@ -72,12 +72,8 @@ def _given(filled: Filled, page: Sheet) -> None:
     scale = '=IF(AND(profile_scaled="yes",profile_premium*premium_used>0),premium_used/profile_premium,1)'
     page.figure("The profile is scaled by", "profile_scale", scale, "0.000")
     filled.words["profile_scaled"] = sample.INPUTS["profile_scaled"]
-    known = 'OR(profile_scaled="no",profile_premium=0,premium_used>0)'
-    filled.checks.append(("If the profile is to be scaled, next year's premium is known", known))
-
-
-def _known(cell: str) -> str:
-    return f"AND(LEN(claims_fault)=0,ISNUMBER({cell}))"
+    scalable = 'OR(profile_scaled="no",profile_premium=0,premium_used>0)'
+    filled.checks.append(("If the profile is to be scaled, next year's premium is known", scalable))
 
 
 def _beneath(filled: Filled, page: Sheet) -> None:
@@ -85,11 +81,11 @@ def _beneath(filled: Filled, page: Sheet) -> None:
     page.heading("The claims beneath the tower")
     page.labelled("Lowest, over the attachment", "far_beneath", FAR_BENEATH, "value", "0%")
     least = COMPARED.cell("least threshold", 0)
-    page.figure("All are listed above", "listed_above", f"=IF({_known(least)},{least},0)", filled.money)
+    page.figure("All are listed above", "listed_above", f"=IF({known('claims', least)},{least},0)", filled.money)
     start = "=MAX(far_beneath*MIN({attachment:}),IF(LEN(own_alpha)>0,0,listed_above))"
     page.figure("They are taken from", "beneath_from", start, filled.money)
     alpha = FITTED.cell("alpha", filled.count + 1)
-    page.figure("The claims' alpha from there", "claims_alpha", f'=IF({_known(alpha)},{alpha},"")', "0.000")
+    page.figure("The claims' alpha from there", "claims_alpha", f'=IF({known("claims", alpha)},{alpha},"")', "0.000")
     page.figure("Alpha", "alpha_used", "=IF(LEN(own_alpha)>0,own_alpha,claims_alpha)", "0.000")
     page.figure("Smallest claim", "smallest_used", '=IF(LEN(alpha_used)*beneath_from>0,beneath_from,"")', filled.money)
 

@@ -3,6 +3,7 @@
 from workbooks.layout.draft import GENERAL, OPTIONAL, Limits, Sheet
 from workbooks.templates.programme.filled import Filled, LayerColumn
 from workbooks.templates.renewal import sample
+from workbooks.xlsx.addresses import Area
 
 HEADINGS = {"burn": "Burning cost", "fit": "Fitted", "exposure": "Exposure"}
 """Each estimate's, by its key."""
@@ -20,11 +21,15 @@ def add_columns(filled: Filled) -> None:
         layer |= zip(filled.own_columns, [*(weight or None for weight in weights), None], strict=True)
 
 
-def estimates(filled: Filled, page: Sheet) -> None:
-    """Beneath the layers, so that they are in sight while the weights are typed."""
-    own = filled.book.area("own_losses")
+def dim_replaced(page: Sheet, own: Area) -> None:
+    """The weights, which stand just before the column of your own figures, in each row that has one."""
     first = own._replace(height=1).cells
     page.dimmed.append((own._replace(column=own.column - len(HEADINGS), width=len(HEADINGS)), f"=LEN(${first})>0"))
+
+
+def estimates(filled: Filled, page: Sheet) -> None:
+    """Beneath the layers, so that they are in sight while the weights are typed."""
+    dim_replaced(page, filled.book.area("own_losses"))
     page.heading("What the weights above select, from the estimates on the Rating sheet")
     table = page.down(filled.count)
     table.line("", "Layer", "={title}", GENERAL, "label")
