@@ -53,7 +53,9 @@ TermsText = Annotated[
 ]
 Reading = Annotated[Terms, Arg(reading_terms, 'How to read a table of losses, such as "years=10000".', "")]
 TransformText = Annotated[str, word('Text such as "ph(r=0.589)" or "lps(load=20%)". Blank is no transform.', "")]
-Item = Annotated[str | None, word("The label of the one figure wanted. Blank gives the whole table.")]
+_ITEM = "The label of the one figure wanted. Blank gives the whole table."
+Item = Annotated[str | None, word(_ITEM)]
+ItemOrParts = Annotated[str | None, Arg(cells.words, _ITEM, parts=True)]
 Items = Annotated[cells.Rows, raw("A figure's label, or a list of labels. Blank gives the whole table.")]
 Amount = Annotated[Real, array("An amount of the year's gross loss.")]
 RiskTolerance = Annotated[float, number("The risk tolerance: 1 gives the expected loss, and less gives more.")]

@@ -33,6 +33,8 @@ class Arg:
     """What a blank means for a parameter with no default."""
     whole_range: bool = False
     """Whether the body takes a range of numbers as one array, where otherwise it is called for each cell."""
+    parts: bool = False
+    """Whether an item may also be a list with parts, although the body takes only one."""
 
 
 @dataclass(frozen=True)
@@ -77,14 +79,14 @@ class Declaration(Description):
         return next((a.arg for a in self.arguments if a.arg.read in (contract_terms, reading_terms)), None)
 
     @cached_property
-    def _takes_one_item(self) -> bool:
-        return any(a.name == "item" and a.spills for a in self.arguments)
+    def _takes_parts(self) -> bool:
+        return any(a.arg.parts for a in self.arguments)
 
     def call(self, given: tuple[Any, ...], named: dict[str, Any]) -> Any:
         if len(given) > len(self._names) or (named and not set(named) <= set(self._names[len(given) :])):
             raise TypeError(f"{self.name} takes ({', '.join(self._names)}), each at most once")
         values, ranges = dict(zip(self._names, given, strict=False), **named), []
-        if self._takes_one_item and has_parts(wanted := labels_in(cells.rows_of("item", values.get("item")))):
+        if self._takes_parts and has_parts(wanted := labels_in(cells.rows_of("item", values.get("item")))):
             return self._in_parts(values, wanted)
         for argument in self.arguments:
             name = argument.name

@@ -20,7 +20,7 @@ from xlfuncs.functions import cells
 from xlfuncs.functions.arguments import (
     UNLIMITED,
     Attachments,
-    Item,
+    ItemOrParts,
     Limits,
     OneAttachment,
     OneLimit,
@@ -56,7 +56,7 @@ def BURNING_COST(
     attachment: OneAttachment,
     limit: OneLimit,
     terms: RatingTerms = "",
-    item: Item = None,
+    item: ItemOrParts = None,
 ) -> Any:
     """A layer's trended and developed losses over premium, with a column for each year of the history.
 
@@ -177,7 +177,7 @@ def FIT_TABLE(
     terms: RatingTerms = "",
     attachment: Annotated[float | None, number("Where the layer starts. Blank is no layer.")] = None,
     limit: OneLimit = UNLIMITED,
-    item: Item = None,
+    item: ItemOrParts = None,
 ) -> Any:
     """The families side by side: parameters, standard errors, AIC, and a layer's expected loss with its 90% range.
 

@@ -4,7 +4,8 @@ import math
 
 import pytest
 
-from xlfuncs import BOOK_IMPACT, BURNING_COST, FIT_TABLE, LOSS_READ_AS, PRICE_PROGRAMME
+from engine import InputError
+from xlfuncs import BOOK_IMPACT, BURNING_COST, FIT_TABLE, LOSS_RATIOS, LOSS_READ_AS, PRICE_PROGRAMME
 
 HEAVY = "pareto(alpha=1.5, threshold=1)"
 YEARS = [["year", "loss"], [1, 16], [2, 30]]
@@ -65,6 +66,13 @@ def test_a_fit_has_a_column_for_each_threshold_and_a_family_that_fails_spoils_no
     assert alphas == [pytest.approx(5 / math.log(2**10)), "", pytest.approx(5 / math.log(2**15))]
     found = column(FIT_TABLE(CLAIMS, 1, None, None, "years=3", item=parts("frequency", 6)))
     assert (found[0], "n/a" in found, found[5]) == (pytest.approx(5 / 3), True, "")
+
+
+def test_a_function_that_offers_no_parts_refuses_them():
+    with pytest.raises(InputError, match="unknown item 'notes, part 1'"):
+        LOSS_RATIOS(
+            [["year", "premium", "loss"], *([2020 + n, 100, 60 + n] for n in range(5))], item=["mean", "notes, part 1"]
+        )
 
 
 def test_claims_in_a_file_are_read_again_once_it_changes_or_appears(tmp_path):
