@@ -153,6 +153,16 @@ class Driver(unohelper.Base, XJob):
     def delete_column(self, sheet, column):
         self.document.Sheets.getByName(sheet).Columns.removeByIndex(column - 1, 1)
 
+    def insert_cells(self, sheet, cells, way):
+        """The others shift DOWN or RIGHT."""
+        page = self.document.Sheets.getByName(sheet)
+        page.insertCells(self._range(sheet, cells).RangeAddress, uno.Enum("com.sun.star.sheet.CellInsertMode", way))
+
+    def delete_cells(self, sheet, cells, way):
+        """The others shift UP or LEFT."""
+        page = self.document.Sheets.getByName(sheet)
+        page.removeRange(self._range(sheet, cells).RangeAddress, uno.Enum("com.sun.star.sheet.CellDeleteMode", way))
+
     def paste(self, sheet, cells, corner, cut):
         page = self.document.Sheets.getByName(sheet)
         (page.moveRange if cut else page.copyRange)(
@@ -202,6 +212,10 @@ class Driver(unohelper.Base, XJob):
 
     def calculate(self):
         self.document.calculate()
+
+    def calculate_all(self):
+        """LibreOffice can miss that cells which shifted sideways have changed a range."""
+        self.document.calculateAll()
 
     def save(self, url, kind="Calc MS Excel 2007 XML"):
         self.document.storeToURL(url, (PropertyValue(Name="FilterName", Value=kind),))

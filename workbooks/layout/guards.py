@@ -17,7 +17,8 @@ from workbooks.xlsx.addresses import Area
 GUARDS = "riskload guards"
 """The name of the sheet that holds them."""
 Place = tuple[int, int]
-_RANGE = re.compile(r"(?:'[^']*'!|\b\w+!|(?<![\w$]))\$?[A-Z]{1,3}\$?\d+:\$?[A-Z]{1,3}\$?\d+")
+_CELL = r"\$?[A-Z]{1,3}\$?\d+"
+_REFERENCE = re.compile(rf""""[^"]*"|((?:'[^']*'!|\b\w+!|(?<![\w$.])){_CELL}(?::{_CELL})?)(?![\w(])""")
 _OURS = re.compile(r"[A-Z]+_[A-Z_]+(?=\()")
 """None of Excel's own functions has an underscore."""
 _LONGEST_LABEL = 100
@@ -37,7 +38,12 @@ def guards(book: Draft, verdict: str, frozen: str) -> Iterator[Guard]:
     While the condition `frozen` holds, formulas that need the add-in are values.
     """
     sheets = [sheet for sheet in book.sheets if sheet.name != TWINS]
-    ranges = _ranges(book, sheets)
+    formulas = [(sheet, e) for sheet in sheets for e in sheet.cells.values() if isinstance(e.value, Formula)]
+    # A formula may find a cell in one of these by counting. Lines with slots are made to be changed.
+    ranges = _areas_in((e.value.text, sheet) for sheet, e in formulas)
+    ranges |= {line.area() for line in book.lines.values() if not line.slot}
+    resolved = ((book.resolve(e.value.text, sheet, e.position), sheet) for sheet, e in formulas if not e.value.once)
+    read = ranges | _areas_in(resolved)
     for sheet in sheets:
         for table in sheet.input_tables():
             first = sheet.cells[table.top, table.first_column].value
@@ -57,7 +63,9 @@ def guards(book: Draft, verdict: str, frozen: str) -> Iterator[Guard]:
         changing = {place for name in of_macros for place in book.area(name).places()}
         constant = {place: entry for place, entry in fixed.items() if place not in changing}
         yield from _all(sheet, "a number that is not an input was changed", _constants(sheet, constant))
-        yield from _all(sheet, "a label that formulas read was changed", _labels(sheet, constant, own))
+        if not sheet.protected:
+            places = {place for area in read if area.sheet == sheet.name for place in area.places()} - changing
+            yield from _all(sheet, "a label or a blank that formulas read was changed", _labels(sheet, places))
 
 
 def _all(sheet: Sheet, fault: str, conditions: Iterable[str]) -> Iterator[Guard]:
@@ -107,12 +115,10 @@ def _lone_inputs(sheet: Sheet) -> Iterator[str]:
             yield f"ROW({cell})=ROW({label}),COLUMN({cell})=COLUMN({label})+1,{text}"
 
 
-def _ranges(book: Draft, sheets: list[Sheet]) -> set[Area]:
-    """Those in which a formula may find a cell by counting. Lines with slots are made to be changed."""
-    formulas = ((sheet, entry.value) for sheet in sheets for entry in sheet.cells.values())
-    spelled = {(sheet.name, text) for sheet, f in formulas if isinstance(f, Formula) for text in _RANGE.findall(f.text)}
-    lines = {line.area() for line in book.lines.values() if not line.slot}
-    return lines | {Area.parse(text, name) for name, text in spelled}
+def _areas_in(formulas: Iterable[tuple[str, Sheet]]) -> set[Area]:
+    """The cells and ranges that are spelled out in them."""
+    spelled = {(cells, sheet.name) for text, sheet in formulas for cells in _REFERENCE.findall(text) if cells}
+    return {Area.parse(*each) for each in spelled}
 
 
 def _sizes(ranges: list[Area]) -> Iterator[str]:
@@ -145,21 +151,33 @@ def _calls(sheet: Sheet, frozen: str) -> Iterator[str]:
             yield f'OR({frozen},ISNUMBER(SEARCH("{call[0]}",_xlfn.FORMULATEXT({Area(sheet.name, *place)}))))'
 
 
-def _labels(sheet: Sheet, cells: dict[Place, Entry], ranges: list[Area]) -> Iterator[str]:
-    """Such as those that tell the add-in which figure goes in each row."""
-    for place in sorted({place for area in ranges for place in area.places()} if not sheet.protected else ()):
-        if place in cells and isinstance(text := cells[place].value, str) and 0 < len(text) < _LONGEST_LABEL:
-            yield _equal(Area(sheet.name, *place), text)
+def _labels(sheet: Sheet, places: set[Place]) -> Iterator[str]:
+    """Such as those that tell the add-in which figure goes in each row, or the one where a running total starts."""
+    blanks, absent = {}, Entry(None, "")
+    for place in sorted(places - _spread(sheet)):
+        entry = sheet.cells.get(place, absent)
+        if entry.is_input:
+            continue
+        if entry.value in (None, ""):
+            blanks[place] = entry
+        elif isinstance(entry.value, str):
+            cell = Area(sheet.name, *place)
+            yield _equal(cell, entry.value) if len(entry.value) < _LONGEST_LABEL else f"ISTEXT({cell})"
+    yield from (f"COUNTA({area})=0" for area in _rectangles(sheet.name, blanks))
+
+
+def _spread(sheet: Sheet) -> set[Place]:
+    """The cells that arrays and long columns fill."""
+    areas = [Area("", row + 1, column, e.rows - 1) for (row, column), e in sheet.cells.items() if e.rows > 1]
+    for place, entry in sheet.cells.items():
+        if isinstance(entry.value, Formula) and (known := entry.value.known):
+            areas.append(Area("", *place, len(known), len(known[0])))
+    return {place for area in areas for place in area.places()}
 
 
 def _constants(sheet: Sheet, cells: dict[Place, Entry]) -> Iterator[str]:
     """Each number counts by its row, so that sorting is noticed. Those of one format are of one size."""
-    in_arrays = {
-        spot
-        for place, entry in sheet.cells.items()
-        if isinstance(entry.value, Formula) and entry.value.known
-        for spot in Area("", *place, len(entry.value.known), len(entry.value.known[0])).places()
-    }
+    in_arrays = _spread(sheet)
     numbers = {
         place: entry
         for place, entry in cells.items()
