@@ -12,13 +12,11 @@ from typing import NamedTuple
 
 from workbooks.layout.draft import Down, Draft, Entry, Formula, Sheet, kept_name
 from workbooks.layout.twins import TWINS, has_twin
-from workbooks.xlsx.addresses import Area
+from workbooks.xlsx.addresses import REFERENCE, Area
 
 GUARDS = "riskload guards"
 """The name of the sheet that holds them."""
 Place = tuple[int, int]
-_CELL = r"\$?[A-Z]{1,3}\$?\d+"
-_REFERENCE = re.compile(rf""""[^"]*"|((?:'[^']*'!|\b\w+!|(?<![\w$.])){_CELL}(?::{_CELL})?)(?![\w(])""")
 _OURS = re.compile(r"[A-Z]+_[A-Z_]+(?=\()")
 """None of Excel's own functions has an underscore."""
 _LONGEST_LABEL = 100
@@ -117,7 +115,7 @@ def _lone_inputs(sheet: Sheet) -> Iterator[str]:
 
 def _areas_in(formulas: Iterable[tuple[str, Sheet]]) -> set[Area]:
     """The cells and ranges that are spelled out in them."""
-    spelled = {(cells, sheet.name) for text, sheet in formulas for cells in _REFERENCE.findall(text) if cells}
+    spelled = {(at[0], sheet.name) for text, sheet in formulas for at in REFERENCE.finditer(text) if at["cells"]}
     return {Area.parse(*each) for each in spelled}
 
 

@@ -5,15 +5,11 @@ hidden sheet has the same formula on the same cells, and the two must give the s
 Excel rounds a difference to 0 only where that is a formula's last step.
 """
 
-import re
-
 from workbooks.layout.draft import GENERAL, LONGEST_FORMULA, Draft, Entry, Formula, Sheet
-from workbooks.xlsx.addresses import Area, sheet_prefix
+from workbooks.xlsx.addresses import REFERENCE, Area, sheet_prefix
 
 TWINS = "riskload twins"
 _MOST_FORMULAS = 1000
-_RANGE = r"\$?[A-Z]{1,3}\$?\d+(?::\$?[A-Z]{1,3}\$?\d+)?|\$\d+:\$\d+"
-_REFERENCE = re.compile(rf""""[^"]*"|(?:'[^']*'|\w+)!(?:{_RANGE})|(?<![\w.$])({_RANGE})(?![\w(])""")
 
 
 def protect_largest(book: Draft) -> None:
@@ -58,4 +54,4 @@ def add_sheet(book: Draft, verdict: str) -> tuple[Formula, str]:
 def _moved(sheet: Sheet, entry: Entry) -> str:
     """The formula as it is written on another sheet."""
     text, owner = sheet.book.resolve(entry.value.text, sheet, entry.position), sheet_prefix(sheet.name)
-    return _REFERENCE.sub(lambda found: owner + found[0] if found[1] else found[0], text)
+    return REFERENCE.sub(lambda found: owner + found[0] if found["sheet"] == "" else found[0], text)

@@ -10,6 +10,11 @@ from typing import NamedTuple
 from engine.checks import InputError, quote
 
 LAST_ROW, LAST_COLUMN = 1_048_576, 16_384
+_CELL = r"\$?[A-Z]{1,3}\$?\d+"
+REFERENCE = re.compile(
+    rf""""[^"]*"|(?P<sheet>'[^']*'!|\b\w+!|(?<![\w$.]))(?:(?P<cells>{_CELL}(?::{_CELL})?)|\$\d+:\$\d+)(?![\w(])"""
+)
+"""Cells or whole rows in a formula of ours. It also matches a text, with no group, so that none is found inside one."""
 
 
 @cache
