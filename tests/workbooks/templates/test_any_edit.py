@@ -39,8 +39,8 @@ class Workbook:
         return any(cell == "All checks pass" for row in self.book.read(Area(self.front, 1, 1, 6, 5)) for cell in row)
 
     def shown(self):
-        """Each sheet's values, by their places. Checks has totals that follow a cell's place."""
-        titles = [title for title in (*self.cells, *self.tables) if title != "Checks"]
+        """Each sheet's values, by their places. Checks and Layout have figures that follow a cell's place."""
+        titles = [title for title in (*self.cells, *self.tables) if title not in ("Checks", "Layout")]
         return {
             title: {(r, c): x for r, row in enumerate(rows, 1) for c, x in enumerate(row, 1) if x is not None}
             for title, rows in self.office.ask("sheets", titles).items()
