@@ -15,6 +15,7 @@ import re
 import textwrap
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
+from functools import lru_cache
 from typing import Any
 
 from workbooks.xlsx.addresses import Area, cell_name, fixed_name, sheet_prefix
@@ -327,6 +328,12 @@ def reach_name(key: str) -> str:
 def kept_name(name: str) -> str:
     """The defined name of the hidden copy of a macro's results."""
     return f"{name}_kept"
+
+
+@lru_cache(1 << 12)
+def keys_in(formula: str) -> frozenset[str]:
+    """Its references to lines, each in its braces."""
+    return frozenset(found[0] for found in _REFERENCE.finditer(formula))
 
 
 def _wrapped_lines(label: str, width: float) -> int:

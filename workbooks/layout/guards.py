@@ -10,7 +10,7 @@ from collections.abc import Iterable, Iterator
 from itertools import groupby
 from typing import NamedTuple
 
-from workbooks.layout.draft import Down, Draft, Entry, Formula, Sheet, kept_name
+from workbooks.layout.draft import Down, Draft, Entry, Formula, Sheet, kept_name, keys_in
 from workbooks.layout.twins import TWINS, has_twin
 from workbooks.xlsx.addresses import REFERENCE, Area
 
@@ -38,10 +38,10 @@ def guards(book: Draft, verdict: str, frozen: str) -> Iterator[Guard]:
     sheets = [sheet for sheet in book.sheets if sheet.name != TWINS]
     formulas = [(sheet, e) for sheet in sheets for e in sheet.cells.values() if isinstance(e.value, Formula)]
     # A formula may find a cell in one of these by counting. Lines with slots are made to be changed.
-    ranges = _areas_in((e.value.text, sheet) for sheet, e in formulas)
+    ranges = _areas_in({(e.value.text, sheet.name) for sheet, e in formulas})
     ranges |= {line.area() for line in book.lines.values() if not line.slot}
-    resolved = ((book.resolve(e.value.text, sheet, e.position), sheet) for sheet, e in formulas if not e.value.once)
-    read = ranges | _areas_in(resolved)
+    keys = {(key, e.position) for _, e in formulas if not e.value.once for key in keys_in(e.value.text)}
+    read = ranges | _areas_in({(book.resolve(key, sheets[0], at), sheets[0].name) for key, at in keys})
     for sheet in sheets:
         for table in sheet.input_tables():
             first = sheet.cells[table.top, table.first_column].value
@@ -113,10 +113,9 @@ def _lone_inputs(sheet: Sheet) -> Iterator[str]:
             yield f"ROW({cell})=ROW({label}),COLUMN({cell})=COLUMN({label})+1,{text}"
 
 
-def _areas_in(formulas: Iterable[tuple[str, Sheet]]) -> set[Area]:
-    """The cells and ranges that are spelled out in them."""
-    spelled = {(at[0], sheet.name) for text, sheet in formulas for at in REFERENCE.finditer(text) if at["cells"]}
-    return {Area.parse(*each) for each in spelled}
+def _areas_in(formulas: set[tuple[str, str]]) -> set[Area]:
+    """The cells and ranges that are spelled out in them. Each comes with its sheet's name."""
+    return {Area.parse(at[0], sheet) for text, sheet in formulas for at in REFERENCE.finditer(text) if at["cells"]}
 
 
 def _sizes(ranges: list[Area]) -> Iterator[str]:
