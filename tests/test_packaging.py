@@ -48,6 +48,7 @@ def installed(package, site):
     return {path.relative_to(site): path.read_bytes() for path in files}
 
 
+@pytest.mark.thorough
 def test_a_wheel_and_git_install_the_same_and_the_demo_runs_and_the_addin_builds(source, tmp_path):
     site, folder = tmp_path / "site", tmp_path / "user"
     from_wheel = installed(wheel(source), site)

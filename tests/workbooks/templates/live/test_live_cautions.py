@@ -51,6 +51,7 @@ LAYERS = [Layer(5e5, 5e5), Layer(1e6, 1e6), Layer(1.3e6, 1e6), Layer(1.05, 0.3),
 LAYERS += [Layer(0, math.inf, Terms(1.05, 0.3))]
 
 
+@pytest.mark.thorough
 @pytest.mark.parametrize(
     ("kind", "expected"),
     [

@@ -154,6 +154,7 @@ def test_restore_gives_the_programme_with_the_readers_changes(run, office, small
     assert [cell.value for cell in cells[:4]] == pytest.approx(premiums)
 
 
+@pytest.mark.thorough
 def test_a_renewal_keeps_its_matched_model_and_its_lowest_attachment(run, office, template):
     Path("renewal.xlsx").write_bytes(template("renewal"))
     assert "renewal's matched model" in run("share", "--live", "renewal.xlsx")[1]
@@ -169,6 +170,7 @@ def test_a_renewal_keeps_its_matched_model_and_its_lowest_attachment(run, office
     assert "The rating is not in it" in run("share", "--restore", "renewal-live.xlsx")[1]
 
 
+@pytest.mark.thorough
 def test_a_stale_renewal_is_refused(run, office, template):
     Path("renewal.xlsx").write_bytes(template("renewal"))
     run("share", "renewal.xlsx")
@@ -183,6 +185,7 @@ def test_a_released_programme_makes_a_live_copy(run):
     assert SavedProgramme(Path("live.xlsx")).submission().layers == list(programme.Submission().layers)
 
 
+@pytest.mark.thorough
 @pytest.mark.parametrize("most_rows", [100_000, 10])
 def test_a_file_of_losses_goes_in_without_its_folder(run, template, tmp_path, monkeypatch, most_rows):
     monkeypatch.setattr(copy, "_MOST_ROWS", most_rows)

@@ -50,7 +50,12 @@ def without_numbers(text):
     return re.sub(r"\d[\d,.]*", "0", text)
 
 
-@pytest.mark.parametrize("kind", cases.EXACT)
+def mostly_thorough(kinds, *quick):
+    assert set(quick) <= set(kinds)
+    return [pytest.param(kind, marks=[pytest.mark.thorough] * (kind not in quick)) for kind in kinds]
+
+
+@pytest.mark.parametrize("kind", mostly_thorough(cases.EXACT, "years"))
 def test_every_figure_and_caution_on_a_table_is_the_engines(office, kind):
     data, book, loss = opened(office, cases.programme_on(kind))
     assert_cached_values_are(data, book.sheets())
@@ -64,12 +69,7 @@ def test_every_figure_and_caution_on_a_table_is_the_engines(office, kind):
     assert error_cells(book.sheets()) == []
 
 
-LIKE_OTHERS = ("uncertain events", "heavy pareto", "binomial gamma", "profile", "oep curve")
-
-
-@pytest.mark.parametrize(
-    "kind", [pytest.param(kind, marks=[pytest.mark.thorough] * (kind in LIKE_OTHERS)) for kind in cases.MODELS]
-)
+@pytest.mark.parametrize("kind", mostly_thorough(cases.MODELS, "event table", "lognormal"))
 def test_a_models_prices_are_within_half_a_percent_or_say_why_not(office, kind):
     data, book, loss = opened(office, cases.programme_on(kind))
     if kind in ("event table", "lognormal"):
@@ -102,6 +102,7 @@ def test_cautions_are_listed_as_the_addin_lists_them(office):
     assert book["priced_ph_premium"][2] == "n/a"
 
 
+@pytest.mark.thorough
 def test_a_stop_loss_on_many_claims_follows_its_terms_and_refuses_a_new_limit(office):
     layers = [Layer(0, math.inf, Terms(5.2e7, 5e6)), Layer(0, 2e5, Terms(5e7, 5e6))]
     given = programme.Submission("", [["poisson(mean=5000) x lognormal(mean=10k, cv=3)"]], "", layers)
@@ -119,6 +120,7 @@ def test_a_stop_loss_on_many_claims_follows_its_terms_and_refuses_a_new_limit(of
     assert "too many or too small" in book["cautions"]
 
 
+@pytest.mark.thorough
 def test_an_unlimited_pareto_layer_counts_its_tail_and_has_no_infinite_figure(office):
     given = programme.Submission("", [["poisson(mean=2) x pareto(alpha=1.2, threshold=1m)"]], "", [Layer(5e6, 5e6)])
     book = opened(office, given)[1]
